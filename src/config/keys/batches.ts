@@ -1,0 +1,2 @@
+/** Video batches. */
+export const BATCH_KEYS = {};

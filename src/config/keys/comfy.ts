@@ -1,0 +1,2 @@
+/** The link to ComfyUI. */
+export const COMFY_KEYS = {};

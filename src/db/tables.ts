@@ -1,0 +1,3 @@
+import type { LibraryTables } from "./tables/library.ts";
+
+export type Tables = LibraryTables;

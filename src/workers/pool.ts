@@ -1,0 +1,133 @@
+import { AppError } from "../formats/errors.ts";
+import type { FromWorker, ToWorker } from "./protocol.ts";
+import type { TASKS } from "./tasks/mod.ts";
+
+type Tasks = typeof TASKS;
+type Input<T extends keyof Tasks> = Parameters<Tasks[T]>[0];
+type Output<T extends keyof Tasks> = Awaited<ReturnType<Tasks[T]>>;
+type Step<T extends keyof Tasks> = Output<T> extends Generator<infer Value> ? Value : never;
+
+/** A worker costs at least 10 MB, so an idle one is ended. */
+const IDLE_MS = 1000;
+
+class PooledWorker {
+  /** The calls that have started and not finished. */
+  load = 0;
+  ended = false;
+  readonly #worker: Worker;
+  readonly #waiting = new Map<number, PromiseWithResolvers<FromWorker>>();
+  #idleTimer?: ReturnType<typeof setTimeout>;
+
+  constructor(script: string) {
+    this.#worker = new Worker(script, { type: "module" });
+    this.#worker.onmessage = ({ data }: MessageEvent<FromWorker>) => {
+      this.#waiting.get(data.call)?.resolve(data);
+      this.#waiting.delete(data.call);
+    };
+    this.#worker.onerror = (event) => {
+      event.preventDefault();
+      this.end(new Error(`A worker failed: ${event.message}`));
+    };
+  }
+
+  acquire(): Disposable {
+    clearTimeout(this.#idleTimer);
+    this.load++;
+    return {
+      [Symbol.dispose]: () => {
+        if (--this.load === 0 && !this.ended) this.#idleTimer = setTimeout(() => this.end(), IDLE_MS);
+      },
+    };
+  }
+
+  async send(message: ToWorker): Promise<{ done: boolean; value: unknown }> {
+    if (this.ended) throw stopped();
+    const pending = Promise.withResolvers<FromWorker>();
+    this.#waiting.set(message.call, pending);
+    this.#worker.postMessage(message);
+    const reply = await pending.promise;
+    if (reply.type === "throw") throw reply.fault ? new AppError(reply.fault, reply.message) : new Error(reply.message);
+    return { done: reply.type === "return", value: reply.value };
+  }
+
+  end(reason: Error = stopped()): void {
+    this.ended = true;
+    clearTimeout(this.#idleTimer);
+    this.#worker.terminate();
+    for (const { reject } of this.#waiting.values()) reject(reason);
+    this.#waiting.clear();
+  }
+}
+
+function stopped(): AppError {
+  return new AppError("unavailable", "The program is stopping.");
+}
+
+/** Runs tasks off the request thread, on up to `size` workers that start on demand. */
+export class WorkerPool implements Disposable {
+  #workers: PooledWorker[] = [];
+  #calls = 0;
+  #closed = false;
+
+  constructor(private readonly script: () => string, readonly size: number) {}
+
+  async run<T extends keyof Tasks>(task: T, input: Input<T>): Promise<Output<T>> {
+    const worker = this.#leastBusy();
+    using _ = worker.acquire();
+    return (await worker.send({ call: ++this.#calls, type: "start", task, input })).value as Output<T>;
+  }
+
+  /** Runs a generator task one step at a time, so a slow consumer slows the task and leaving the loop stops it. */
+  async *stream<T extends keyof Tasks>(task: T, input: Input<T>): AsyncGenerator<Step<T>> {
+    const worker = this.#leastBusy();
+    using _ = worker.acquire();
+    const call = ++this.#calls;
+    let step = await worker.send({ call, type: "start", task, input });
+    while (!step.done) {
+      let resumed = false;
+      try {
+        yield step.value as Step<T>;
+        resumed = true;
+      } finally {
+        if (!resumed && !worker.ended) await worker.send({ call, type: "stop" });
+      }
+      step = await worker.send({ call, type: "next" });
+    }
+  }
+
+  #leastBusy(): PooledWorker {
+    if (this.#closed) throw stopped();
+    this.#workers = this.#workers.filter((worker) => !worker.ended).sort((a, b) => a.load - b.load);
+    const [first] = this.#workers;
+    if (first && (first.load === 0 || this.#workers.length >= this.size)) return first;
+    const worker = new PooledWorker(this.script());
+    this.#workers.push(worker);
+    return worker;
+  }
+
+  [Symbol.dispose](): void {
+    this.#closed = true;
+    for (const worker of this.#workers) worker.end();
+  }
+}
+
+/** One pool for each sort of work, so that a page never waits behind a 20 GB hash. */
+export class Workers implements Disposable {
+  readonly scan: WorkerPool;
+  readonly hash: WorkerPool;
+  /** For short tasks that a user is waiting for. */
+  readonly quick: WorkerPool;
+  readonly pictures: WorkerPool;
+
+  constructor(script: () => string, cores = navigator.hardwareConcurrency) {
+    // One core is left to the request thread, which writes what the scan reads.
+    this.scan = new WorkerPool(script, Math.min(Math.max(cores - 1, 1), 4));
+    this.hash = new WorkerPool(script, cores);
+    this.quick = new WorkerPool(script, 2);
+    this.pictures = new WorkerPool(script, Math.min(cores, 4));
+  }
+
+  [Symbol.dispose](): void {
+    for (const pool of [this.scan, this.hash, this.quick, this.pictures]) pool[Symbol.dispose]();
+  }
+}

@@ -1,0 +1,124 @@
+/** The second step of a scan: reads the side files and headers of the models that changed. */
+import type * as z from "zod";
+import { mtimeOf, openByteSource, readBytesSync } from "../../files/read.ts";
+import { CivitaiVersion } from "../../formats/civitai.ts";
+import { AppError, causeOf } from "../../formats/errors.ts";
+import { parseJson, requireObject } from "../../formats/json.ts";
+import { kindById } from "../../formats/kinds.ts";
+import { LIMITS } from "../../formats/limits.ts";
+import { mediaTypeOf } from "../../formats/media.ts";
+import { claimedHash, describeModel, type ModelFacts, type SideFiles } from "../../formats/model_facts.ts";
+import { examineModelFile, type FileFacts, isSafetensors, type Problem } from "../../formats/model_file.ts";
+import { absolute, below, relativeInside, splitFolder, stemOf } from "../../formats/paths.ts";
+import { readSafetensorsHeader } from "../../formats/safetensors.ts";
+import type { MetadataRole } from "../../formats/side_files.ts";
+import { Sidecar } from "../../formats/sidecar.ts";
+import { decodeText } from "../../formats/text.ts";
+import { type TrainedWords, trainedWords } from "../../formats/training.ts";
+import type { ModelEntry } from "./model_entry.ts";
+
+export interface ReadRequest {
+  entry: ModelEntry;
+  kindId: string;
+  folderSubType: string;
+  computedHash?: string;
+}
+
+export interface Preview {
+  /** Relative to the root. */
+  path: string;
+  mtime: number;
+}
+
+export interface ModelReading {
+  facts: ModelFacts;
+  preview?: Preview;
+  claimedHash?: string;
+  /** When the model was first imported, in Unix seconds, if its sidecar says. */
+  added?: number;
+  /** Whether a file could not be opened, so that the next scan has to try again. */
+  incomplete: boolean;
+}
+
+function readSideFile<T>(
+  entry: ModelEntry,
+  role: MetadataRole,
+  schema: z.ZodType<T>,
+  problems: Problem[],
+): T | undefined {
+  const name = entry.metadata[role]?.name;
+  if (name === undefined) return undefined;
+  try {
+    const bytes = readBytesSync(absolute(entry.rootPath, entry.folder, name), LIMITS.sideFileBytes, name);
+    return schema.parse(requireObject(parseJson(decodeText(bytes, name), name), name));
+  } catch (error) {
+    problems.push(
+      error instanceof AppError
+        ? { code: "bad_side_file", message: error.message }
+        : { code: "unreadable", message: `${name} cannot be read: ${causeOf(error)}.` },
+    );
+  }
+}
+
+function readFileFacts(entry: ModelEntry): FileFacts {
+  try {
+    using source = openByteSource(below(entry.rootPath, entry.folder, entry.file));
+    return examineModelFile(entry.file, source);
+  } catch (error) {
+    return { problem: { code: "unreadable", message: `The file cannot be read: ${causeOf(error)}.` } };
+  }
+}
+
+/** A picture that the sidecar names elsewhere in the same root. */
+function previewElsewhere(entry: ModelEntry, named: string): Preview | undefined {
+  const path = mediaTypeOf(named) && relativeInside(entry.rootPath, absolute(entry.rootPath, entry.folder, named));
+  try {
+    return path ? { path, mtime: mtimeOf(Deno.statSync(below(entry.rootPath, path))) } : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** The sidecar's choice stands, also when its path is from another drive letter or system. */
+function choosePreview(entry: ModelEntry, sidecar: Sidecar | undefined): Preview | undefined {
+  const named = sidecar?.preview_url?.replaceAll("\\", "/") ?? "";
+  const chosen = entry.previews.find(({ name }) => name === splitFolder(named).file);
+  const elsewhere = chosen ? undefined : previewElsewhere(entry, named);
+  const beside = chosen ?? entry.previews[0];
+  return elsewhere ?? (beside && { path: below(entry.folder, beside.name), mtime: beside.mtime });
+}
+
+function readModel({ entry, kindId, folderSubType, computedHash }: ReadRequest): ModelReading {
+  const problems: Problem[] = [];
+  const sideFiles: SideFiles = {
+    sidecar: readSideFile(entry, "sidecar", Sidecar, problems),
+    civitaiInfo: readSideFile(entry, "civitaiInfo", CivitaiVersion, problems),
+  };
+  const facts = describeModel({
+    ...sideFiles,
+    kind: kindById(kindId)!,
+    folderSubType,
+    stem: stemOf(entry.file),
+    size: entry.size,
+    file: readFileFacts(entry),
+    problems,
+    computedHash,
+  });
+  return {
+    facts,
+    preview: choosePreview(entry, sideFiles.sidecar),
+    claimedHash: claimedHash(sideFiles, entry.size),
+    added: sideFiles.sidecar?.modified,
+    incomplete: facts.problems.some(({ code }) => code === "unreadable"),
+  };
+}
+
+export function readModels(requests: ReadRequest[]): ModelReading[] {
+  return requests.map(readModel);
+}
+
+export function readTrainedWords(path: string): TrainedWords {
+  if (!isSafetensors(path)) return trainedWords({});
+  using source = openByteSource(path);
+  return trainedWords(readSafetensorsHeader(source).metadata);
+}

@@ -1,0 +1,166 @@
+/** One pass over some folders: walk, compare with the index, read what changed, write it, mark what is gone. */
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { sql } from "kysely";
+import { chunks, listOf } from "../../db/lists.ts";
+import { HIDDEN } from "../../db/tables/library.ts";
+import { below } from "../../formats/paths.ts";
+import type { Foundation } from "../../foundation.ts";
+import type { JobControl } from "../../jobs/job.ts";
+import type { ModelEntry, Place } from "../../workers/tasks/model_entry.ts";
+import type { ReadRequest } from "../../workers/tasks/read_models.ts";
+import type { Obstacle, WalkRequest } from "../../workers/tasks/walk.ts";
+import { inFolder } from "../query/conditions.ts";
+import type { Root, Roots } from "../roots.ts";
+import { computedHashOf, hasSameContent, indexRows, type Known } from "./index_rows.ts";
+import { knownModels, markMissing, writeModels } from "./index_writer.ts";
+
+export interface ScanSummary {
+  found: number;
+  added: number;
+  changed: number;
+  missing: number;
+}
+
+export interface PassOptions {
+  /** Read every model again, whether or not it changed. Hashes are kept. */
+  full: boolean;
+  job: Pick<JobControl, "signal" | "progress">;
+  onChange(): void;
+}
+
+interface Change {
+  root: Root;
+  entry: ModelEntry;
+  known?: Known;
+}
+
+const SWEEP_PAGE = 5000;
+const WRITE_BATCH = 250;
+
+export function placeKey(rootId: number, folder: string, file: string): string {
+  return below(String(rootId), folder, file);
+}
+
+export function readRequest(root: Root, entry: ModelEntry, known?: Known): ReadRequest {
+  const computedHash = computedHashOf(entry, known);
+  return { entry, kindId: root.kind.id, folderSubType: root.folderKey.subType, computedHash };
+}
+
+function isCurrent(entry: ModelEntry, known: Known): boolean {
+  return hasSameContent(entry, known) && entry.stamp === known.stamp && !(known.hidden & HIDDEN.missing);
+}
+
+export class ScanPass {
+  readonly summary: ScanSummary = { found: 0, added: 0, changed: 0, missing: 0 };
+  /** Places that were indexed directly while this pass ran. What it saw of them may be older, so it leaves them. */
+  readonly overtaken = new Set<string>();
+  readonly #seen = new Set<number>();
+  readonly #obstacles: Obstacle[] = [];
+
+  constructor(
+    private readonly base: Pick<Foundation, "db" | "workers" | "checkpoints">,
+    private readonly roots: Roots,
+    private readonly options: PassOptions,
+  ) {}
+
+  /** `swept` are the folders in which a model that the walk does not find counts as missing. */
+  async run(request: WalkRequest, swept: Place[]): Promise<ScanSummary> {
+    const { job } = this.options;
+    const { scan } = this.base.workers;
+    const inFlight: Promise<void>[] = [];
+    try {
+      for await (const { models, obstacles, fraction } of request.starts.length ? scan.stream("walk", request) : []) {
+        job.signal.throwIfAborted();
+        this.#obstacles.push(...obstacles);
+        const found = this.summary.found += models.length;
+        const total = fraction > 0 && found > 0 ? Math.max(found, Math.round(found / fraction)) : null;
+        job.progress({ done: found, total, current: models.at(-1)?.folder ?? "" });
+
+        const indexing = this.#index(await this.#changesAmong(models));
+        // Its failure is raised below, when its turn comes.
+        indexing.catch(() => undefined);
+        if (inFlight.push(indexing) > scan.size) await inFlight.shift();
+      }
+      await Promise.all(inFlight);
+    } finally {
+      await Promise.allSettled(inFlight);
+    }
+    for (const place of swept) await this.#sweep(place);
+    return this.summary;
+  }
+
+  async #changesAmong(entries: ModelEntry[]): Promise<Change[]> {
+    const changes: Change[] = [];
+    for (const group of Map.groupBy(entries, ({ rootId, folder }) => placeKey(rootId, folder, "")).values()) {
+      const { rootId, folder } = group[0]!;
+      const root = this.roots.byId(rootId);
+      if (!root) continue;
+      const indexed = await knownModels(this.base.db, rootId, folder, group.map(({ file }) => file));
+      for (const entry of group) {
+        const known = indexed.get(entry.file);
+        if (known) this.#seen.add(known.id);
+        if (!known || this.options.full || !isCurrent(entry, known)) changes.push({ root, entry, known });
+      }
+    }
+    return changes;
+  }
+
+  async #index(changes: Change[]): Promise<void> {
+    if (changes.length === 0) return;
+    const { db, workers, checkpoints } = this.base;
+    const requests = changes.map(({ root, entry, known }) => readRequest(root, entry, known));
+    const readings = await workers.scan.run("readModels", requests);
+    await checkpoints.keepUp();
+    this.options.job.signal.throwIfAborted();
+
+    const rows = changes.flatMap(({ root, entry, known }, index) => {
+      if (this.overtaken.has(placeKey(root.id, entry.folder, entry.file)) || !this.roots.byId(root.id)) return [];
+      this.summary[known ? "changed" : "added"]++;
+      return [indexRows(root, entry, readings[index]!, known)];
+    });
+    for (const id of await writeModels(db, rows)) this.#seen.add(id);
+    this.options.onChange();
+  }
+
+  async #sweep({ rootId, folder }: Place): Promise<void> {
+    const { db } = this.base;
+    const obstacles = this.#obstacles.filter((obstacle) => obstacle.rootId === rootId);
+    const unknown = obstacles.filter(({ mayHideModels }) => mayHideModels).map(({ path }) => path);
+    for (const ids of chunks(await this.#unseen(rootId, folder), WRITE_BATCH)) {
+      this.options.job.signal.throwIfAborted();
+      const rows = await db.selectFrom("models").select(["id", "folder", "file"]).where("id", "in", listOf(ids))
+        .execute();
+      const gone = rows.filter((row) =>
+        !this.overtaken.has(placeKey(rootId, row.folder, row.file)) &&
+        !unknown.some((path) => !path || `${below(row.folder, row.file)}/`.startsWith(`${path}/`))
+      );
+      await markMissing(db, gone.map(({ id }) => id));
+      this.summary.missing += gone.length;
+      if (gone.length > 0) this.options.onChange();
+      await this.base.checkpoints.keepUp();
+    }
+
+    const { numDeletedRows } = await db.deleteFrom("obstacles")
+      .where("root_id", "=", rootId).where(inFolder(folder, true, "path")).executeTakeFirstOrThrow();
+    for (const batch of chunks(obstacles, WRITE_BATCH)) {
+      await db.replaceInto("obstacles").values(batch.map(({ path, message }) => ({ root_id: rootId, path, message })))
+        .execute();
+    }
+    if (Number(numDeletedRows) !== obstacles.length) this.options.onChange();
+  }
+
+  async #unseen(rootId: number, folder: string): Promise<number[]> {
+    const unseen: number[] = [];
+    for (let after = ["", ""];;) {
+      const page = await this.base.db.selectFrom("models").select(["id", "folder", "file"])
+        .where("root_id", "=", rootId).where(inFolder(folder, true))
+        .where(sql<boolean>`(folder, file) > (${after[0]}, ${after[1]}) AND hidden & ${HIDDEN.missing} = 0`)
+        .orderBy("folder").orderBy("file").limit(SWEEP_PAGE).execute();
+      unseen.push(...page.map(({ id }) => id).filter((id) => !this.#seen.has(id)));
+      const last = page[SWEEP_PAGE - 1];
+      if (!last) return unseen;
+      after = [last.folder, last.file];
+      await nextTurn();
+    }
+  }
+}

@@ -1,0 +1,130 @@
+import { sql } from "kysely";
+import { HIDDEN } from "../../db/tables/library.ts";
+import type { Kind } from "../../formats/kinds.ts";
+import { below } from "../../formats/paths.ts";
+import type { Foundation } from "../../foundation.ts";
+import type { Job, JobControl } from "../../jobs/job.ts";
+import { Throttle } from "../../jobs/throttle.ts";
+import type { Place } from "../../workers/tasks/model_entry.ts";
+import type { Model, ModelPlace } from "../model.ts";
+import type { Models } from "../models.ts";
+import type { Root, Roots } from "../roots.ts";
+import { indexRows } from "./index_rows.ts";
+import { knownModels, markMissing, writeModels } from "./index_writer.ts";
+import { placeKey, readRequest, ScanPass, type ScanSummary } from "./pipeline.ts";
+import { Surveyor } from "./survey.ts";
+
+const ANNOUNCE_INTERVAL_MS = 400;
+
+export interface ObstacleReport {
+  path: string;
+  message: string;
+}
+
+function topOf(root: Root): Place {
+  return { rootId: root.id, rootPath: root.path, folder: "" };
+}
+
+/** Keeps the index in step with the disk. It never writes beside the models. */
+export class Scanner {
+  readonly #latest = new Map<Kind, Job<ScanSummary>>();
+  readonly #passes = new Set<ScanPass>();
+  readonly #announcements = new Map<Kind, Throttle>();
+  readonly #surveyor = new Surveyor((root) => this.#hasModels(root));
+
+  constructor(private readonly base: Foundation, private readonly roots: Roots, private readonly models: Models) {}
+
+  /** Starts a scan of the kind, after the one that is running. */
+  start(kind: Kind, { full = false } = {}): Job<ScanSummary> {
+    const previous = this.#latest.get(kind);
+    const job = this.base.jobs.start({ type: "scan", scope: kind.id }, async (control) => {
+      await previous?.finished.catch(() => undefined);
+      return await this.#scanRoots(kind, full, control);
+    });
+    this.#latest.set(kind, job);
+    return job;
+  }
+
+  running(kind: Kind): Job<ScanSummary> | undefined {
+    const job = this.#latest.get(kind);
+    return job?.state.status === "running" ? job : undefined;
+  }
+
+  /**
+   * Resolves once the index holds what was on disk at the call, or to undefined if the scan is cancelled.
+   * A running scan may be past a folder that has changed since, so one more follows it, shared by all who waited.
+   */
+  async scan(kind: Kind, { full = false } = {}): Promise<ScanSummary | undefined> {
+    const running = this.running(kind);
+    const joined = await running?.finished;
+    if (running && !joined) return undefined;
+    const own = await ((full ? undefined : this.running(kind)) ?? this.start(kind, { full })).finished;
+    if (!own || !joined) return own;
+    const sum = (count: keyof ScanSummary): number => own[count] + joined[count];
+    return { found: own.found, added: sum("added"), changed: sum("changed"), missing: sum("missing") };
+  }
+
+  /** Indexes one model as it is on disk now, at a cost that does not depend on the size of the library. */
+  async refresh({ root, folder, file }: ModelPlace): Promise<Model | undefined> {
+    const { db, workers } = this.base;
+    const overtake = (): void => this.#passes.forEach((pass) => pass.overtaken.add(placeKey(root.id, folder, file)));
+    overtake();
+    const knownSideFiles = (await this.models.atPlace({ root, folder, file }))?.sideFiles ?? [];
+    const entry = await workers.quick.run("probeModel", { ...topOf(root), folder, file, knownSideFiles });
+    const known = (await knownModels(db, root.id, folder, [file])).get(file);
+    let id: number | undefined;
+    if (entry) {
+      const [reading] = await workers.quick.run("readModels", [readRequest(root, entry, known)]);
+      overtake();
+      [id] = await writeModels(db, [indexRows(root, entry, reading!, known)]);
+    } else if (known && !(await this.#surveyor.survey(root.kind, [root])).offline.length) {
+      await markMissing(db, [known.id]);
+    }
+    this.announce(root.kind);
+    return id === undefined ? undefined : await this.models.byId(id);
+  }
+
+  /** Tells the pages that models changed. Many calls in a row become a few events. */
+  announce(kind: Kind): void {
+    const { events, cleanup } = this.base;
+    if (cleanup.disposed) return;
+    this.#announcements.getOrInsertComputed(
+      kind,
+      () => cleanup.use(new Throttle(ANNOUNCE_INTERVAL_MS, () => events.emit("modelsChanged", { kind: kind.id }))),
+    ).request();
+  }
+
+  /** The folders, files and links that the last scan could not read. */
+  async obstacles(kind: Kind): Promise<ObstacleReport[]> {
+    const rows = await this.base.db.selectFrom("obstacles").selectAll().orderBy("root_id").orderBy("path").execute();
+    return rows.flatMap(({ root_id, path, message }) => {
+      const root = this.roots.byId(root_id);
+      return root?.kind === kind && root.online ? [{ path: below(root.path, path), message }] : [];
+    });
+  }
+
+  async #scanRoots(kind: Kind, full: boolean, job: JobControl): Promise<ScanSummary> {
+    const roots = this.roots.of(kind);
+    const { walked, offline, boundaries } = await this.#surveyor.survey(kind, this.roots.all());
+    for (const root of roots.filter((root) => root.online === offline.includes(root))) {
+      await this.roots.setOnline(root, !root.online);
+      this.announce(kind);
+    }
+    const pass = new ScanPass(this.base, this.roots, { full, job, onChange: () => this.announce(kind) });
+    this.#passes.add(pass);
+    try {
+      return await pass.run(
+        { ...boundaries, starts: walked.map(topOf) },
+        roots.filter((root) => root.online).map(topOf),
+      );
+    } finally {
+      this.#passes.delete(pass);
+    }
+  }
+
+  async #hasModels(root: Root): Promise<boolean> {
+    const row = await this.base.db.selectFrom("models").select("id").where("root_id", "=", root.id)
+      .where(sql<boolean>`hidden & ${HIDDEN.missing} = 0`).limit(1).executeTakeFirst();
+    return row !== undefined;
+  }
+}

@@ -1,0 +1,44 @@
+/** Builds everything that is served below `/loras_static/`. */
+import { createHash } from "node:crypto";
+import { gzipSync } from "node:zlib";
+import type { StaticFile } from "../../src/config/assets.ts";
+import { deno, filesBelow, inCheckout, temporaryFolder } from "../checkout.ts";
+
+/** Each group is bundled on its own, so that ComfyUI's page shares no chunk with ours. */
+const BUNDLES: { entries: string[]; into: string }[] = [
+  { entries: ["static/main.ts"], into: "" },
+  { entries: ["static/styles.css"], into: "" },
+];
+
+/** Folders of the checkout that are served as they are, and the path under which they appear. */
+const COPIED: Record<string, string> = { "static/images": "images" };
+
+async function staticFile(path: string): Promise<StaticFile> {
+  const bytes = await Deno.readFile(path);
+  const version = createHash("sha256").update(bytes).digest("hex").slice(0, 16);
+  return { gzipped: new Uint8Array(gzipSync(bytes, { level: 9 })), version };
+}
+
+export async function buildBrowserFiles(): Promise<Map<string, StaticFile>> {
+  await using built = await temporaryFolder();
+  await Promise.all(
+    BUNDLES.map(({ entries, into }) =>
+      deno([
+        "bundle",
+        "--platform=browser",
+        "--minify",
+        "--code-splitting",
+        `--outdir=${built.path}/${into}`,
+        ...entries,
+      ])
+    ),
+  );
+  const files = new Map<string, StaticFile>();
+  for (const file of await filesBelow(built.path)) files.set(file, await staticFile(`${built.path}/${file}`));
+  for (const [folder, servedAs] of Object.entries(COPIED)) {
+    for (const file of await filesBelow(inCheckout(folder))) {
+      files.set(`${servedAs}/${file}`, await staticFile(inCheckout(folder, file)));
+    }
+  }
+  return files;
+}

@@ -1,0 +1,37 @@
+/** `deno task build`: writes dist/lora-manager.js, which holds everything and needs only Deno. */
+import { dirname } from "node:path";
+import { pathToFileURL } from "node:url";
+import manifest from "../deno.json" with { type: "json" };
+import { formatBytes } from "../src/formats/limits.ts";
+import { buildBrowserFiles } from "./assets/browser_files.ts";
+import type { Embedded } from "./assets/embedded.ts";
+import { deno, inCheckout, temporaryFolder } from "./checkout.ts";
+
+export const BUNDLE = inCheckout("dist/lora-manager.js");
+
+export async function build(output = BUNDLE): Promise<string> {
+  await using scratch = await temporaryFolder();
+  const [files] = await Promise.all([
+    buildBrowserFiles(),
+    deno(["bundle", "--minify", `--output=${scratch.path}/worker.js`, "src/workers/worker.ts"]),
+  ]);
+  const embedded: Embedded = {
+    worker: await Deno.readTextFile(`${scratch.path}/worker.js`),
+    files: Object.fromEntries([...files].map(([path, file]) => [path, { ...file, gzipped: file.gzipped.toBase64() }])),
+  };
+  await Deno.writeTextFile(
+    `${scratch.path}/assets.js`,
+    `import { embeddedAssets } from ${JSON.stringify(import.meta.resolve("./assets/embedded.ts"))};
+     export const createAssets = () => embeddedAssets(${JSON.stringify(embedded)});`,
+  );
+  const imports = { ...manifest.imports, "#assets": pathToFileURL(`${scratch.path}/assets.js`).href };
+  const config = `${scratch.path}/deno.json`;
+  await Deno.writeTextFile(config, JSON.stringify({ imports, nodeModulesDir: "none" }));
+  await Deno.copyFile(inCheckout("deno.lock"), `${scratch.path}/deno.lock`);
+
+  await Deno.mkdir(dirname(output), { recursive: true });
+  await deno(["bundle", "--minify", `--config=${config}`, `--output=${output}`, "main.ts"]);
+  return output;
+}
+
+if (import.meta.main) console.log(`${await build()} (${formatBytes((await Deno.stat(BUNDLE)).size)})`);

@@ -1,0 +1,73 @@
+/** The one place where services are built and wired. */
+import type { DataFolder } from "./config/data_folder.ts";
+import type { Host } from "./config/host.ts";
+import { Log } from "./config/log.ts";
+import { AccessToken } from "./config/secrets.ts";
+import { Settings } from "./config/settings.ts";
+import { importUpstreamSettings } from "./config/upstream.ts";
+import { Checkpoints } from "./db/checkpoints.ts";
+import { databaseFile, openDatabase } from "./db/database.ts";
+import { QueryMemo } from "./db/memo.ts";
+import type { Foundation } from "./foundation.ts";
+import { Events } from "./jobs/events.ts";
+import { Jobs } from "./jobs/jobs.ts";
+import { Library } from "./library/library.ts";
+import { Workers } from "./workers/pool.ts";
+
+export interface App extends Foundation, AsyncDisposable {
+  token: AccessToken;
+  library: Library;
+  /** Begins the background work of a server. A command that only asks a question does not call it. */
+  start(): void;
+}
+
+export interface AppOptions {
+  /** Installations or folders to serve in place of the library that was last in use. */
+  folders?: string[];
+  /** Whether a first run may take over upstream's settings. */
+  importUpstream?: boolean;
+  /** Shows a line of the log to the user. */
+  echo(line: string): void;
+}
+
+async function openFoundation(
+  host: Host,
+  data: DataFolder,
+  options: AppOptions,
+  closing: AsyncDisposableStack,
+): Promise<Foundation> {
+  const log = new Log(data.path, options.echo);
+  // A portable drive must not pick up the folders and keys of whichever machine it first meets.
+  const mayImport = (options.importUpstream ?? true) && !data.portable;
+  const settings = await Settings.open(
+    data,
+    () => mayImport ? importUpstreamSettings(host, log, options.folders ?? []) : Promise.resolve({}),
+  );
+  for (const warning of settings.view.warnings) log.warn(`${settings.file}: ${warning}`);
+
+  const db = closing.adopt(await openDatabase(data.path, log), (opened) => opened.destroy());
+  const workers = closing.use(new Workers(() => host.assets.workerScript()));
+  const cleanup = closing.use(new AsyncDisposableStack());
+  const events = new Events();
+  const jobs = closing.adopt(new Jobs(events, log), (started) => started.stop());
+  const checkpoints = new Checkpoints(databaseFile(data.path), workers.quick);
+  return { host, data, log, settings, db, memo: new QueryMemo(db), checkpoints, events, jobs, workers, cleanup };
+}
+
+/** The caller holds the data folder's lock. */
+export async function createApp(host: Host, data: DataFolder, options: AppOptions): Promise<App> {
+  await using opening = new AsyncDisposableStack();
+  const base = await openFoundation(host, data, options, opening);
+  const library = await Library.open(base);
+  base.settings.onChange(() => base.events.emit("settingsChanged", undefined));
+  if (options.folders?.length) await library.openFolders(options.folders);
+
+  const opened = opening.move();
+  return {
+    ...base,
+    token: new AccessToken(host, data.path),
+    library,
+    start: () => library.start(),
+    [Symbol.asyncDispose]: () => opened.disposeAsync(),
+  };
+}

@@ -1,0 +1,35 @@
+/** The real process, as commands see it. */
+import type { Terminal } from "./context.ts";
+
+function writer(stream: typeof Deno.stdout): (text: string) => void {
+  return (text) => {
+    const bytes = new TextEncoder().encode(text);
+    try {
+      for (let written = 0; written < bytes.length;) written += stream.writeSync(bytes.subarray(written));
+    } catch (error) {
+      // The reader has gone, as with `| head`.
+      if (!(error instanceof Deno.errors.BrokenPipe)) throw error;
+    }
+  };
+}
+
+export function realTerminal(): Terminal {
+  const columns = Deno.stderr.isTerminal() ? Deno.consoleSize().columns || 80 : undefined;
+  return { out: writer(Deno.stdout), err: writer(Deno.stderr), columns };
+}
+
+/** Aborted by the first Ctrl-C or request to end. A second one ends the process at once. */
+export function interruption(): AbortSignal {
+  const controller = new AbortController();
+  const signals: Deno.Signal[] = Deno.build.os === "windows" ? ["SIGINT", "SIGBREAK"] : ["SIGINT", "SIGTERM"];
+  let firstAt = Infinity;
+  for (const signal of signals) {
+    Deno.addSignalListener(signal, () => {
+      // A launcher such as `deno task` or `npx` passes on the very signal that this process has just had.
+      if (performance.now() - firstAt > 500) Deno.exit(130);
+      firstAt = Math.min(firstAt, performance.now());
+      controller.abort();
+    });
+  }
+  return controller.signal;
+}

@@ -1,0 +1,115 @@
+import { once } from "node:events";
+import { InvalidArgumentError } from "commander";
+import { type App, createApp } from "../app.ts";
+import { type DataFolder, findDataFolder } from "../config/data_folder.ts";
+import { openOnDesktop } from "../config/desktop.ts";
+import { modeOf } from "../config/host.ts";
+import { DataFolderLock, type Instance } from "../config/instance.ts";
+import { VERSION } from "../config/version.ts";
+import { writeDemoLibrary } from "../demo/demo_library.ts";
+import { isFolder } from "../files/read.ts";
+import { absolute, below } from "../formats/paths.ts";
+import { ApiClient } from "../http/client.ts";
+import { isLoopback } from "../http/guards/addresses.ts";
+import { Libraries } from "../http/routes/libraries.ts";
+import { DEFAULT_HOST, DEFAULT_PORT, type Server, startServer } from "../http/server.ts";
+import { claim } from "./attach.ts";
+import { folderArgument } from "./arguments.ts";
+import type { CliContext, DefineCommand, GlobalOptions } from "./context.ts";
+import { printable } from "./output.ts";
+
+interface ServeOptions extends GlobalOptions {
+  host: string;
+  port?: number;
+  open?: boolean;
+  demo?: boolean;
+}
+
+function parsePort(text: string): number {
+  if (!/^\d+$/.test(text) || Number(text) > 65535) {
+    throw new InvalidArgumentError("A port is a number from 0 to 65535.");
+  }
+  return Number(text);
+}
+
+async function greeting(app: App, server: Server, options: ServeOptions): Promise<string> {
+  const lines = [`lora-manager ${VERSION} is at ${server.url}/loras`];
+  if (options.port === undefined && server.port !== DEFAULT_PORT) {
+    lines.push(`Port ${DEFAULT_PORT} is in use, so it took ${server.port}.`);
+  }
+  if (!isLoopback(options.host)) {
+    const source = app.token.isFromEnvironment ? "from LORA_MANAGER_TOKEN" : `in ${app.token.file}`;
+    lines.push(`It listens on ${options.host}. Other machines need the access token ${source}`);
+  }
+  lines.push(`Data folder: ${app.data.path}${app.data.portable ? " (portable)" : ""}`);
+  const roots = app.library.roots.all();
+  const width = Math.max(...roots.map(({ folderKey }) => folderKey.key.length));
+  lines.push(
+    roots.length ? `Library "${app.settings.view.activeLibrary}":` : "No model folders yet: choose them on the page.",
+  );
+  for (const { folderKey, path } of roots) {
+    lines.push(`  ${folderKey.key.padEnd(width)}  ${path}${await isFolder(path) ? "" : " (offline)"}`);
+  }
+  return [...lines, "Press Ctrl-C to stop."].map(printable).join("\n") + "\n";
+}
+
+/** Someone at a terminal, or who double-clicked the program, wants the page. A service or ComfyUI does not. */
+function wantsBrowser({ host, terminal }: CliContext, options: ServeOptions): boolean {
+  return options.open ?? (modeOf(host) === "standalone" && terminal.columns !== undefined && !host.env.SSH_CONNECTION);
+}
+
+async function joinRunning(
+  context: CliContext,
+  running: Instance,
+  folders: string[],
+  options: ServeOptions,
+): Promise<void> {
+  using client = new ApiClient(running, context.interrupted);
+  if (folders.length > 0) await client.post("/folders/open", Libraries, { paths: folders });
+  context.terminal.out(`lora-manager is already running at ${running.url}/loras\n`);
+  if (options.open ?? modeOf(context.host) === "standalone") openOnDesktop(`${running.url}/loras`);
+}
+
+async function serve(context: CliContext, data: DataFolder, folders: string[], options: ServeOptions): Promise<void> {
+  const { host, terminal, interrupted } = context;
+  const owner = await claim(data, context);
+  if (!(owner instanceof DataFolderLock)) return await joinRunning(context, owner, folders, options);
+
+  await using lock = owner;
+  const echo = (line: string): void => terminal.err(line + "\n");
+  await using app = await createApp(host, data, { folders, importUpstream: !options.demo, echo });
+  if (!isLoopback(options.host)) await app.token.value();
+  await using server = await startServer(app, options);
+  app.start();
+  await lock.publish({ url: server.url, secret: server.secret, pid: Deno.pid, temporary: false });
+  terminal.out(await greeting(app, server, options));
+  if (wantsBrowser(context, options)) openOnDesktop(`${server.url}/loras`);
+  if (!interrupted.aborted) await once(interrupted, "abort");
+}
+
+async function serveDemo(context: CliContext, options: ServeOptions): Promise<void> {
+  const home = absolute(await Deno.makeTempDir({ prefix: "lora-manager-demo-" }));
+  try {
+    await writeDemoLibrary(below(home, "models"));
+    await serve(context, { path: below(home, "data"), portable: false }, [below(home, "models")], options);
+  } finally {
+    await Deno.remove(home, { recursive: true });
+  }
+}
+
+export const serveCommand: DefineCommand = (program, context) => {
+  program.command("serve", { isDefault: true })
+    .description("serve the library in the browser (the default command)")
+    .addArgument(folderArgument())
+    .option("--host <address>", "the address to listen on; any but loopback needs the access token", DEFAULT_HOST)
+    .option("--port <number>", `the port (default: ${DEFAULT_PORT}, or the next free one)`, parsePort)
+    .option("--open", "open the page in the browser (the default at a terminal)")
+    .option("--no-open", "do not open the browser")
+    .option("--demo", "serve a small generated library from a temporary folder")
+    .action(async (folders: string[], _own, command) => {
+      const options: ServeOptions = command.optsWithGlobals();
+      if (options.demo && folders.length > 0) command.error("error: --demo takes no folder");
+      if (options.demo) return await serveDemo(context, options);
+      await serve(context, await findDataFolder(context.host, options), folders, options);
+    });
+};

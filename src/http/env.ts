@@ -1,0 +1,6 @@
+import type { Caller } from "./guards/caller.ts";
+
+export interface HttpEnv {
+  Bindings: { peer: string };
+  Variables: { caller: Caller };
+}

@@ -1,0 +1,27 @@
+import type { App } from "../../app.ts";
+import type { Api } from "../api.ts";
+import { duplicateRoutes } from "./duplicates.ts";
+import { facetRoutes } from "./facets.ts";
+import { jobRoutes } from "./jobs.ts";
+import { libraryRoutes } from "./libraries.ts";
+import { modelFactRoutes } from "./model_facts.ts";
+import { modelListRoutes } from "./model_list.ts";
+import { poolRoutes } from "./pools.ts";
+import { previewRoutes } from "./previews.ts";
+import { scanRoutes } from "./scan.ts";
+import { settingsRoutes } from "./settings.ts";
+import { systemRoutes } from "./system.ts";
+
+export const ROUTES: readonly ((api: Api, app: App) => void)[] = [
+  systemRoutes,
+  settingsRoutes,
+  libraryRoutes,
+  jobRoutes,
+  scanRoutes,
+  modelListRoutes,
+  facetRoutes,
+  modelFactRoutes,
+  duplicateRoutes,
+  poolRoutes,
+  previewRoutes,
+];

@@ -12,11 +12,23 @@ import type { Foundation } from "./foundation.ts";
 import { Events } from "./jobs/events.ts";
 import { Jobs } from "./jobs/jobs.ts";
 import { Library } from "./library/library.ts";
+import { openOrganizer, type Organizer } from "./library/organize/mod.ts";
+import { type Online, openOnline } from "./online/mod.ts";
+import { openRecipes, type Recipes } from "./recipes/mod.ts";
+import { openStats, type Stats } from "./stats/mod.ts";
+import { type Comfy, openComfy } from "./comfy/mod.ts";
+import { type Batches, openBatches } from "./batches/mod.ts";
 import { Workers } from "./workers/pool.ts";
 
 export interface App extends Foundation, AsyncDisposable {
   token: AccessToken;
   library: Library;
+  organizer: Organizer;
+  online: Online;
+  recipes: Recipes;
+  stats: Stats;
+  comfy: Comfy;
+  batches: Batches;
   /** Begins the background work of a server. A command that only asks a question does not call it. */
   start(): void;
 }
@@ -62,12 +74,22 @@ export async function createApp(host: Host, data: DataFolder, options: AppOption
   base.settings.onChange(() => base.events.emit("settingsChanged", undefined));
   if (options.folders?.length) await library.openFolders(options.folders);
 
+  // Each feature takes what it needs of those before it.
+  const withLibrary = { ...base, library };
+  const withOrganizer = { ...withLibrary, organizer: await openOrganizer(withLibrary) };
+  const withOnline = { ...withOrganizer, online: await openOnline(withOrganizer) };
+  const withRecipes = { ...withOnline, recipes: await openRecipes(withOnline) };
+  const withStats = { ...withRecipes, stats: await openStats(withRecipes) };
+  const services = { ...withStats, comfy: await openComfy(withStats), batches: await openBatches(withStats) };
+
   const opened = opening.move();
   return {
-    ...base,
+    ...services,
     token: new AccessToken(host, data.path),
-    library,
-    start: () => library.start(),
+    start(): void {
+      const { organizer, online, recipes, stats, comfy, batches } = services;
+      for (const feature of [library, organizer, online, recipes, stats, comfy, batches]) feature.start?.();
+    },
     [Symbol.asyncDispose]: () => opened.disposeAsync(),
   };
 }

@@ -24,3 +24,8 @@ export interface Foundation {
   /** Disposed of when the program stops: after the jobs have ended, and before the database closes. */
   cleanup: AsyncDisposableStack;
 }
+
+export interface Feature {
+  /** Begins its background work. Only a server calls it, not a command that owns the data folder for a moment. */
+  start?(): void;
+}

@@ -3,9 +3,12 @@ import { createHash } from "node:crypto";
 import { gzipSync } from "node:zlib";
 import type { StaticFile } from "../../src/config/assets.ts";
 import { deno, filesBelow, inCheckout, temporaryFolder } from "../checkout.ts";
+import type { BrowserBundle } from "./bundles.ts";
+import { COMFY_BUNDLES } from "./comfy_bundles.ts";
 
 /** Each group is bundled on its own, so that ComfyUI's page shares no chunk with ours. */
-const BUNDLES: { entries: string[]; into: string }[] = [
+const BUNDLES: BrowserBundle[] = [
+  ...COMFY_BUNDLES,
   { entries: ["static/main.ts"], into: "" },
   { entries: ["static/styles.css"], into: "" },
 ];
@@ -22,7 +25,7 @@ async function staticFile(path: string): Promise<StaticFile> {
 export async function buildBrowserFiles(): Promise<Map<string, StaticFile>> {
   await using built = await temporaryFolder();
   await Promise.all(
-    BUNDLES.map(({ entries, into }) =>
+    BUNDLES.map(({ entries, into, external = [] }) =>
       deno([
         "bundle",
         "--platform=browser",

@@ -6,9 +6,24 @@ import { listCommand } from "./list.ts";
 import { printable } from "./output.ts";
 import { scanCommand } from "./scan.ts";
 import { serveCommand } from "./serve.ts";
+import { ORGANIZE_COMMANDS } from "./organize/mod.ts";
+import { IDENTIFY_COMMANDS } from "./identify/mod.ts";
+import { ONLINE_COMMANDS } from "./online/mod.ts";
+import { RECIPE_COMMANDS } from "./recipes/mod.ts";
+import { BATCH_COMMANDS } from "./batches/mod.ts";
 import { tokenCommand } from "./token.ts";
 
-const COMMANDS: readonly DefineCommand[] = [serveCommand, scanCommand, listCommand, tokenCommand];
+const COMMANDS: readonly DefineCommand[] = [
+  serveCommand,
+  scanCommand,
+  listCommand,
+  ...ORGANIZE_COMMANDS,
+  ...IDENTIFY_COMMANDS,
+  ...ONLINE_COMMANDS,
+  ...RECIPE_COMMANDS,
+  ...BATCH_COMMANDS,
+  tokenCommand,
+];
 
 const EXIT = { ok: 0, problems: 1, usage: 2, interrupted: 130 } as const;
 

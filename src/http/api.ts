@@ -1,6 +1,6 @@
 /** Declares API routes. One schema gives a route its check, its types and its part of the OpenAPI document. */
 import type { OpenAPIHono } from "@hono/zod-openapi";
-import type { Context } from "hono";
+import type { Context, Hono } from "hono";
 import * as z from "zod";
 import { AppError } from "../formats/errors.ts";
 import { type Kind, kindById, KINDS } from "../formats/kinds.ts";
@@ -48,7 +48,10 @@ type Declare = <
   ) => Result | Promise<Result>,
 ) => void;
 
-export type Api = Record<Method, Declare>;
+export interface Api extends Record<Method, Declare> {
+  /** For the few addresses that are not below `/api/lm`. They pass the same guards. */
+  http: Hono<HttpEnv>;
+}
 
 const Failure = z.object({ success: z.literal(false), error: z.string() });
 
@@ -128,5 +131,5 @@ export function createApi(http: OpenAPIHono<HttpEnv>): Api {
         : c.body(JSON.stringify(reply), 200, { "Content-Type": "application/json" });
     });
   };
-  return { get: declare("get"), post: declare("post"), put: declare("put"), delete: declare("delete") };
+  return { http, get: declare("get"), post: declare("post"), put: declare("put"), delete: declare("delete") };
 }

@@ -1,16 +1,23 @@
+import { BATCH_FEEDS } from "./routes/batches/feeds.ts";
+import { COMFY_FEEDS } from "./routes/comfy/feeds.ts";
+import { downloadFeed, ONLINE_FEEDS } from "./routes/online/feeds.ts";
+import { ORGANIZE_FEEDS } from "./routes/organize/feeds.ts";
+import { RECIPE_FEEDS } from "./routes/recipes/feeds.ts";
 import { type Feed, libraryFeed, scanFeed } from "./sockets.ts";
 
-const downloadGreeting: Feed = (send, _app, request) => {
-  send({ type: "download_id", download_id: request.searchParams.get("id") || crypto.randomUUID() });
-  return new DisposableStack();
-};
-
-const BROADCAST: readonly Feed[] = [libraryFeed];
+const BROADCAST: readonly Feed[] = [
+  libraryFeed,
+  ...ORGANIZE_FEEDS,
+  ...ONLINE_FEEDS,
+  ...RECIPE_FEEDS,
+  ...COMFY_FEEDS,
+  ...BATCH_FEEDS,
+];
 
 /** What each socket carries. */
 export const FEEDS: Record<string, readonly Feed[]> = {
   "/ws/init-progress": [scanFeed],
   "/ws/fetch-progress": BROADCAST,
   "/ws/batch-import-progress": BROADCAST,
-  "/ws/download-progress": [downloadGreeting],
+  "/ws/download-progress": [downloadFeed],
 };

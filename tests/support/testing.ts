@@ -1,7 +1,7 @@
 // What every test file imports.
 export { after, before, describe, it } from "node:test";
 export { expect } from "vitest";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { setTimeout as delay } from "node:timers/promises";
 
 fc.configureGlobal({ seed: 20261221, numRuns: 200 });

@@ -10,6 +10,13 @@ import { poolRoutes } from "./pools.ts";
 import { previewRoutes } from "./previews.ts";
 import { scanRoutes } from "./scan.ts";
 import { settingsRoutes } from "./settings.ts";
+import { organizeRoutes } from "./organize/mod.ts";
+import { identifyRoutes } from "./identify/mod.ts";
+import { onlineRoutes } from "./online/mod.ts";
+import { recipeRoutes } from "./recipes/mod.ts";
+import { statsRoutes } from "./stats/mod.ts";
+import { comfyRoutes } from "./comfy/mod.ts";
+import { batchRoutes } from "./batches/mod.ts";
 import { systemRoutes } from "./system.ts";
 
 export const ROUTES: readonly ((api: Api, app: App) => void)[] = [
@@ -24,4 +31,11 @@ export const ROUTES: readonly ((api: Api, app: App) => void)[] = [
   duplicateRoutes,
   poolRoutes,
   previewRoutes,
+  organizeRoutes,
+  identifyRoutes,
+  onlineRoutes,
+  recipeRoutes,
+  statsRoutes,
+  comfyRoutes,
+  batchRoutes,
 ];

@@ -1,0 +1,4 @@
+import type { BrowserBundle } from "./bundles.ts";
+
+/** The scripts that run on ComfyUI's page. */
+export const COMFY_BUNDLES: BrowserBundle[] = [];

@@ -1,0 +1,1 @@
+export type OnlineTables = Record<never, never>;

@@ -1,0 +1,1 @@
+export type OrganizeTables = Record<never, never>;

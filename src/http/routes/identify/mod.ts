@@ -1,0 +1,4 @@
+import type { App } from "../../../app.ts";
+import type { Api } from "../../api.ts";
+
+export function identifyRoutes(_api: Api, _app: App): void {}

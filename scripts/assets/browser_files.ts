@@ -32,6 +32,7 @@ export async function buildBrowserFiles(): Promise<Map<string, StaticFile>> {
         "--minify",
         "--code-splitting",
         `--outdir=${built.path}/${into}`,
+        ...external.map((name) => `--external=${name}`),
         ...entries,
       ])
     ),

@@ -1,0 +1,1 @@
+"""The side of lora-manager that runs inside ComfyUI."""

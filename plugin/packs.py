@@ -1,0 +1,40 @@
+"""Loads each pack of nodes on its own, so that one that fails leaves the others and ComfyUI running."""
+
+import logging
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from importlib import import_module
+from importlib.util import find_spec
+
+log = logging.getLogger(__name__)
+
+PACKS = (".library", ".toolkit", ".batches")
+
+
+@dataclass
+class Nodes:
+    classes: dict[str, type] = field(default_factory=dict)
+    display_names: dict[str, str] = field(default_factory=dict)
+
+
+def load_packs(names: Iterable[str] = PACKS) -> Nodes:
+    import nodes as comfy_nodes
+    from server import PromptServer
+
+    loaded = Nodes()
+    for name in names:
+        try:
+            if find_spec(name, __package__) is None:
+                continue
+            pack = import_module(name, __package__)
+            if hasattr(pack, "setup") and pack.setup(PromptServer.instance) is False:
+                continue
+            # A pack that loads later replaces our ids by itself. One that loaded earlier keeps its own.
+            for node_id, node in pack.NODE_CLASS_MAPPINGS.items():
+                if node_id not in comfy_nodes.NODE_CLASS_MAPPINGS:
+                    loaded.classes[node_id] = node
+                    if title := getattr(pack, "NODE_DISPLAY_NAME_MAPPINGS", {}).get(node_id):
+                        loaded.display_names[node_id] = title
+        except Exception:
+            log.exception("[lora-manager] The %s nodes could not be loaded. The others still work.", name.lstrip("."))
+    return loaded

@@ -1,8 +1,12 @@
 /** The files that lie beside a model and belong to it, as suffixes after its stem. */
 
+/** Only the sidecar is ever written. The others are other tools', and are read and moved but never changed. */
 export const METADATA_SUFFIXES = {
   sidecar: ".metadata.json",
   civitaiInfo: ".civitai.info",
+  stabilityMatrix: ".cm-info.json",
+  swarm: ".swarm.json",
+  a1111: ".json",
 } as const;
 
 export type MetadataRole = keyof typeof METADATA_SUFFIXES;
@@ -25,5 +29,17 @@ export const PREVIEW_SUFFIXES: readonly string[] = [
   ".webm",
   ".avif",
   ".jxl",
+  ".thumb.jpg",
+  ".thumb.png",
   ".example.0.jpeg",
+];
+
+/** Files that are not read, and that go wherever their model goes: descriptions, configurations and checksums. */
+export const COMPANION_SUFFIXES: readonly string[] = [
+  ".txt",
+  ".description.txt",
+  ".yaml",
+  ".sha256",
+  ".html",
+  ".api_info.json",
 ];

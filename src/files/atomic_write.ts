@@ -21,6 +21,15 @@ export interface WriteOptions {
   mode?: number;
   /** Skip waiting for the disk, for files that can be made again. */
   disposable?: boolean;
+  /** Called last before the file is replaced. If it throws, the file stays as it is. */
+  confirm?(): Promise<void>;
+}
+
+/** Fails if the file exists. */
+export async function writeNewFile(path: string, bytes: Uint8Array, options: WriteOptions = {}): Promise<void> {
+  using file = await Deno.open(path, { write: true, createNew: true, mode: options.mode });
+  for (let written = 0; written < bytes.length;) written += await file.write(bytes.subarray(written));
+  if (!options.disposable) await file.syncData();
 }
 
 /** Replaces a file so that a reader, or a start after a crash, finds the old content or the new and never a part. */
@@ -33,11 +42,8 @@ export async function writeAtomically(
   // The name is short so that it fits wherever the real one does.
   const temporary = join(dirname(path), `.lm-${crypto.randomUUID().slice(0, 8)}.tmp`);
   try {
-    {
-      using file = await Deno.open(temporary, { write: true, createNew: true, mode: options.mode });
-      for (let written = 0; written < bytes.length;) written += await file.write(bytes.subarray(written));
-      if (!options.disposable) await file.syncData();
-    }
+    await writeNewFile(temporary, bytes, options);
+    await options.confirm?.();
     await retryWhileLocked(() => Deno.rename(temporary, path));
   } catch (error) {
     await unlessAbsent(Deno.remove(temporary)).catch(() => undefined);

@@ -8,6 +8,7 @@ export const Sidecar = z.object({
   size: lenient.number,
   modified: lenient.number,
   sha256: lenient.sha256,
+  hash_unconfirmed: lenient.boolean,
   autov3: lenient.text,
   base_model: lenient.text,
   sub_type: lenient.text,

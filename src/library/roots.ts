@@ -1,11 +1,12 @@
-import { sql } from "kysely";
+import { type Selectable, sql } from "kysely";
 import { resolveStored, toStored } from "../config/stored_paths.ts";
 import { listOf } from "../db/lists.ts";
-import { HIDDEN } from "../db/tables/library.ts";
-import { mtimeOf, tryStat } from "../files/read.ts";
+import { HIDDEN, type RootsTable } from "../db/tables/library.ts";
+import { mtimeOf, tryStat, unlessAbsent } from "../files/read.ts";
 import { AppError } from "../formats/errors.ts";
 import { type FolderKey, type Kind, KINDS } from "../formats/kinds.ts";
 import { absolute, below, relativeInside } from "../formats/paths.ts";
+import { seedFrom } from "../formats/random.ts";
 import { compareFolded } from "../formats/text.ts";
 import type { Foundation } from "../foundation.ts";
 
@@ -15,6 +16,8 @@ export interface Root {
   readonly folderKey: FolderKey;
   /** Absolute, as the user named it. It may be a link. */
   readonly path: string;
+  /** In the data folder: holds, in the same subfolders, the sidecars that cannot be written beside their models. */
+  readonly sidecarFolder: string;
   /** False while its drive is absent. Its models stay listed. */
   online: boolean;
 }
@@ -24,6 +27,8 @@ export interface Located {
   /** Empty for the root itself. */
   relativePath: string;
 }
+
+export const SIDECARS_FOLDER = "sidecars";
 
 const SAMPLED_MODELS = 8;
 
@@ -74,9 +79,10 @@ export class Roots {
     const wanted = this.#configured();
     const roots: Root[] = [];
     for (const { kind, folderKey, path } of wanted) {
-      const { id, online } = await this.#rowFor(folderKey.key, path, wanted.map((root) => root.path));
+      const { id, online, path: stored } = await this.#rowFor(folderKey.key, path, wanted.map((root) => root.path));
+      const sidecarFolder = this.#sidecarFolder(stored);
       const unchanged = this.#roots.find((root) => root.id === id && root.path === path);
-      roots.push(unchanged ?? { id, kind, folderKey, path, online: Boolean(online) });
+      roots.push(unchanged ?? { id, kind, folderKey, path, sidecarFolder, online: Boolean(online) });
     }
     await this.#activateOnly(roots.map(({ id }) => id));
     const differing = [...new Set(roots).symmetricDifference(new Set(this.#roots))];
@@ -84,7 +90,7 @@ export class Roots {
     return KINDS.filter((kind) => differing.some((root) => root.kind === kind));
   }
 
-  #configured(): Omit<Root, "id" | "online">[] {
+  #configured(): Pick<Root, "kind" | "folderKey" | "path">[] {
     const { folder_paths, extra_folder_paths } = this.base.settings.values;
     return KINDS.flatMap((kind) =>
       kind.folders.flatMap((folderKey) => {
@@ -95,7 +101,12 @@ export class Roots {
     );
   }
 
-  async #rowFor(key: string, path: string, inUse: string[]): Promise<{ id: number; online: number }> {
+  /** Named after the stored path and not the id, so that it is found again when the index is rebuilt. */
+  #sidecarFolder(stored: string): string {
+    return below(this.base.data.path, SIDECARS_FOLDER, seedFrom(stored).toString(16).padStart(8, "0"));
+  }
+
+  async #rowFor(key: string, path: string, inUse: string[]): Promise<Selectable<RootsTable>> {
     const { db, data } = this.base;
     const rows = (await db.selectFrom("roots").selectAll().where("key", "=", key).execute())
       .map((row) => ({ ...row, resolved: resolveStored(data, row.path) }));
@@ -105,9 +116,12 @@ export class Roots {
       if (!known && await this.#hasMovedTo(row.id, row.resolved, path)) known = row;
     }
     const stored = await toStored(data, path);
+    if (known && known.path !== stored) {
+      await unlessAbsent(Deno.rename(this.#sidecarFolder(known.path), this.#sidecarFolder(stored)));
+    }
     const saved = known
-      ? db.updateTable("roots").set({ path: stored }).where("id", "=", known.id).returning(["id", "online"])
-      : db.insertInto("roots").values({ key, path: stored }).returning(["id", "online"]);
+      ? db.updateTable("roots").set({ path: stored }).where("id", "=", known.id).returningAll()
+      : db.insertInto("roots").values({ key, path: stored }).returningAll();
     return await saved.executeTakeFirstOrThrow();
   }
 

@@ -1,4 +1,4 @@
-import { count, flag, list, textMap } from "./types.ts";
+import { choice, count, flag, list, textMap } from "./types.ts";
 
 const PRIORITY_TAGS = "character, concept, clothing, realistic, anime, toon, furry, style, poses, background, tool, " +
   "vehicle, buildings, objects, assets, animal, action";
@@ -12,6 +12,8 @@ export const ORGANIZE_KEYS = {
     {},
   ),
   auto_organize_exclusions: list,
+  trash_retention_days: count(30, 1, 3650),
+  watch_folders: choice("auto", "poll", "off"),
   backup_auto_enabled: flag(true),
   backup_retention_count: count(5, 1, 1000),
 };

@@ -1,5 +1,6 @@
 import { sql } from "kysely";
 import { HIDDEN } from "../../db/tables/library.ts";
+import { Locks } from "../../files/locks.ts";
 import type { Kind } from "../../formats/kinds.ts";
 import { below } from "../../formats/paths.ts";
 import type { Foundation } from "../../foundation.ts";
@@ -22,13 +23,14 @@ export interface ObstacleReport {
 }
 
 function topOf(root: Root): Place {
-  return { rootId: root.id, rootPath: root.path, folder: "" };
+  return { rootId: root.id, rootPath: root.path, folder: "", sidecarFolder: root.sidecarFolder };
 }
 
 /** Keeps the index in step with the disk. It never writes beside the models. */
 export class Scanner {
   readonly #latest = new Map<Kind, Job<ScanSummary>>();
   readonly #passes = new Set<ScanPass>();
+  readonly #held = new Locks();
   readonly #announcements = new Map<Kind, Throttle>();
   readonly #surveyor = new Surveyor((root) => this.#hasModels(root));
 
@@ -64,18 +66,23 @@ export class Scanner {
     return { found: own.found, added: sum("added"), changed: sum("changed"), missing: sum("missing") };
   }
 
+  /** Keeps scans and refreshes away from these places, while files there are between two states. */
+  async hold(...places: ModelPlace[]): Promise<Disposable> {
+    const keys = places.map(({ root, folder, file }) => placeKey(root.id, folder, file));
+    for (const pass of this.#passes) for (const key of keys) pass.overtaken.add(key);
+    return await this.#held.acquire(...keys);
+  }
+
   /** Indexes one model as it is on disk now, at a cost that does not depend on the size of the library. */
   async refresh({ root, folder, file }: ModelPlace): Promise<Model | undefined> {
     const { db, workers } = this.base;
-    const overtake = (): void => this.#passes.forEach((pass) => pass.overtaken.add(placeKey(root.id, folder, file)));
-    overtake();
+    using _ = await this.hold({ root, folder, file });
     const knownSideFiles = (await this.models.atPlace({ root, folder, file }))?.sideFiles ?? [];
     const entry = await workers.quick.run("probeModel", { ...topOf(root), folder, file, knownSideFiles });
     const known = (await knownModels(db, root.id, folder, [file])).get(file);
     let id: number | undefined;
     if (entry) {
       const [reading] = await workers.quick.run("readModels", [readRequest(root, entry, known)]);
-      overtake();
       [id] = await writeModels(db, [indexRows(root, entry, reading!, known)]);
     } else if (known && !(await this.#surveyor.survey(root.kind, [root])).offline.length) {
       await markMissing(db, [known.id]);
@@ -111,6 +118,7 @@ export class Scanner {
       this.announce(kind);
     }
     const pass = new ScanPass(this.base, this.roots, { full, job, onChange: () => this.announce(kind) });
+    for (const key of this.#held.keys()) pass.overtaken.add(key);
     this.#passes.add(pass);
     try {
       return await pass.run(

@@ -10,9 +10,12 @@ export interface Place {
   /** The absolute path of the root. */
   rootPath: string;
   folder: string;
+  /** Where the root's sidecars are kept when they cannot be written beside the models. Left out if there are none. */
+  sidecarFolder?: string;
 }
 
 export interface SideFile {
+  /** Absolute for a sidecar in the data folder. */
   name: string;
   mtime: number;
 }
@@ -46,11 +49,10 @@ export function modelEntry(place: Place, file: string, lookUp: NameLookup): Mode
   if (!info?.isFile) return undefined;
 
   let stamp = "";
-  const sideFile = (suffix: string): SideFile | undefined => {
-    const name = lookUp(suffix);
+  const sideFile = (suffix: string, name = lookUp(suffix)): SideFile | undefined => {
     if (name === undefined) return undefined;
     try {
-      const side = Deno.statSync(below(directory, name));
+      const side = Deno.statSync(name.includes("/") ? name : below(directory, name));
       if (!side.isFile) return undefined;
       stamp += `${suffix}:${side.size}:${mtimeOf(side)}`;
       return { name, mtime: mtimeOf(side) };
@@ -61,7 +63,11 @@ export function modelEntry(place: Place, file: string, lookUp: NameLookup): Mode
   };
   const metadata: ModelEntry["metadata"] = {};
   for (const role of METADATA_ROLES) metadata[role] = sideFile(METADATA_SUFFIXES[role]);
-  const previews = PREVIEW_SUFFIXES.map(sideFile).filter((preview) => preview !== undefined);
+  if (place.sidecarFolder) {
+    const kept = below(place.sidecarFolder, place.folder, stemOf(file) + METADATA_SUFFIXES.sidecar);
+    metadata.sidecar = sideFile("kept", kept) ?? metadata.sidecar;
+  }
+  const previews = PREVIEW_SUFFIXES.map((suffix) => sideFile(suffix)).filter((preview) => preview !== undefined);
   const { rootId, rootPath, folder } = place;
   return { rootId, rootPath, folder, file, size: info.size, mtime: mtimeOf(info), metadata, previews, stamp };
 }

@@ -1,9 +1,10 @@
 /** The first step of a scan: lists the model files below some folders, each real file once. */
 import { isAbsent } from "../../files/read.ts";
 import { causeOf } from "../../formats/errors.ts";
+import { SKIPPED_FOLDERS } from "../../formats/file_names.ts";
 import { below, extensionOf, isInside, slashed, stemOf } from "../../formats/paths.ts";
 import { fold } from "../../formats/text.ts";
-import { type ModelEntry, modelEntry, type NameLookup, type Place } from "./model_entry.ts";
+import { type ModelEntry, modelEntry, type NameLookup, type Place, statUnlessAbsent } from "./model_entry.ts";
 
 export interface WalkRequest {
   starts: Place[];
@@ -32,10 +33,6 @@ export interface WalkStep {
 
 const STEP_MODELS = 250;
 const STEP_MS = 200;
-
-/** The trash and pending deletes, the system's own folders, and version control. */
-const SKIPPED_FOLDERS =
-  /^(\.lm-.*|\.git|\.trash.*|\$recycle\.bin|system volume information|@eadir|#recycle|__macosx)$/i;
 
 interface Visit extends Place {
   realPath: string;
@@ -148,9 +145,11 @@ class Walk {
     const share = visit.share / Math.max(folders.length + Math.min(models.length, 1), 1);
 
     const lookUp = nameLookups(models.length ? entries.map(({ name }) => name) : [], models);
+    const hasKeptSidecars = visit.sidecarFolder && statUnlessAbsent(below(visit.sidecarFolder, visit.folder));
+    const place = hasKeptSidecars ? visit : { ...visit, sidecarFolder: undefined };
     for (const file of models) {
       try {
-        const entry = modelEntry(visit, file, lookUp(file));
+        const entry = modelEntry(place, file, lookUp(file));
         if (entry) this.#step.models.push(entry);
         else if (file.includes("\uFFFD")) this.#note(visit, file, "The name is not valid Unicode. Rename it.", false);
       } catch (error) {

@@ -1,1 +1,4 @@
-export const ORGANIZE_TASKS = {};
+import { copyVerified } from "./copy_verified.ts";
+import { listFolder } from "./list_folder.ts";
+
+export const ORGANIZE_TASKS = { copyVerified, listFolder };

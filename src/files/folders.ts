@@ -1,0 +1,43 @@
+import { dirname } from "node:path";
+import { isInside } from "../formats/paths.ts";
+import { tryStat, unlessAbsent } from "./read.ts";
+
+/** True also of a link that leads nowhere. */
+export async function exists(path: string): Promise<boolean> {
+  return await unlessAbsent(Deno.lstat(path)) !== undefined;
+}
+
+/** The folders that have to be made for this one to exist, outermost first. */
+export async function missingFolders(folder: string): Promise<string[]> {
+  if (dirname(folder) === folder || await tryStat(folder)) return [];
+  return [...await missingFolders(dirname(folder)), folder];
+}
+
+/** The drive on which a folder is, or would be if it were made. */
+export async function driveOf(folder: string): Promise<number | undefined> {
+  const [outermost] = await missingFolders(folder);
+  return (await tryStat(outermost ? dirname(outermost) : folder))?.dev;
+}
+
+/** Removes a folder if it is empty, then each parent that this leaves empty, short of `top`. Returns how many. */
+export async function removeEmptyFolders(folder: string, top: string): Promise<number> {
+  if (folder === top || !isInside(top, folder)) return 0;
+  try {
+    // A link to a folder would be removed however much is behind it.
+    if (!(await Deno.lstat(folder)).isDirectory) return 0;
+    await Deno.remove(folder);
+  } catch {
+    return 0;
+  }
+  return 1 + await removeEmptyFolders(dirname(folder), top);
+}
+
+/** Waits until a file's content, or a folder's list of names, is on the disk. Not every system can do the latter. */
+export async function flush(path: string, options: Deno.OpenOptions = { read: true }): Promise<void> {
+  try {
+    using file = await Deno.open(path, options);
+    await file.sync();
+  } catch {
+    // What was written still survives the end of the process, though perhaps not a power cut.
+  }
+}

@@ -2,15 +2,11 @@ import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
 import { createAssets } from "#assets";
 import { runCli } from "./src/cli/main.ts";
-import { interruption, realTerminal } from "./src/cli/process.ts";
+import { interruption, prepareProcess, realTerminal } from "./src/cli/process.ts";
 
 const program = Deno.build.standalone ? Deno.execPath() : fileURLToPath(Deno.mainModule);
 
-// A fault in background work must not end the server, and with it a move or a download.
-addEventListener("unhandledrejection", (event) => {
-  event.preventDefault();
-  console.error("Unexpected error:", event.reason);
-});
+prepareProcess();
 
 Deno.exit(
   await runCli(Deno.args, {

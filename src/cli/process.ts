@@ -1,5 +1,18 @@
 /** The real process, as commands see it. */
+import { MIB } from "../formats/limits.ts";
+import { heapTrimmer } from "../workers/heap.ts";
 import type { Terminal } from "./context.ts";
+
+const HEAP_CHECK_MS = 100;
+
+export function prepareProcess(): void {
+  // A fault in background work must not end the server, and with it a move or a download.
+  addEventListener("unhandledrejection", (event) => {
+    event.preventDefault();
+    console.error("Unexpected error:", event.reason);
+  });
+  setInterval(heapTrimmer(28 * MIB), HEAP_CHECK_MS);
+}
 
 function writer(stream: typeof Deno.stdout): (text: string) => void {
   return (text) => {

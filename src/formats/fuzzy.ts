@@ -3,7 +3,7 @@ import { words } from "./text.ts";
 const THRESHOLD = 0.85;
 
 /** Ratcliff/Obershelp: the longest common run, then the same again on either side of it. */
-function matchedLength(a: string, b: string): number {
+function matchedLength(a: string[], b: string[]): number {
   let best = 0, aEnd = 0, bEnd = 0;
   const runs = new Uint16Array(b.length + 1);
   for (let i = 1; i <= a.length; i++) {
@@ -17,22 +17,25 @@ function matchedLength(a: string, b: string): number {
     matchedLength(a.slice(aEnd), b.slice(bEnd));
 }
 
-/** The lengths that a word similar to one of this length can have. */
-export function similarLengths(length: number): { min: number; max: number } {
+/** The lengths, in characters, that a word similar to this one can have. */
+export function similarLengths(query: string): { min: number; max: number } {
+  const { length } = [...query];
   const ratio = (2 - THRESHOLD) / THRESHOLD;
   return { min: Math.ceil(length / ratio - 1e-9), max: Math.floor(length * ratio + 1e-9) };
 }
 
 export function isSimilar(word: string, query: string): boolean {
-  const { min, max } = similarLengths(query.length);
-  if (word.length < min || word.length > max) return false;
-  return 2 * matchedLength(word, query) / (word.length + query.length) >= THRESHOLD;
+  const [a, b] = [[...word], [...query]];
+  const reaches = (matched: number): boolean => 2 * matched / (a.length + b.length) >= THRESHOLD;
+  // The first two tests are upper bounds that cost far less than the third.
+  return reaches(Math.min(a.length, b.length)) && reaches(a.filter((character) => b.includes(character)).length) &&
+    reaches(matchedLength(a, b));
 }
 
 /** Pieces of the query, of which every similar word holds at least one: each difference can spoil only one. */
 export function surePieces(query: string): string[] {
   const characters = [...query];
-  const differences = Math.floor((1 - THRESHOLD) * (query.length + similarLengths(query.length).max) + 1e-9);
+  const differences = Math.floor((1 - THRESHOLD) * (characters.length + similarLengths(query).max) + 1e-9);
   const count = differences + 1;
   const cut = (index: number): number => Math.floor(index * characters.length / count);
   return Array.from({ length: count }, (_, index) => characters.slice(cut(index), cut(index + 1)).join(""));

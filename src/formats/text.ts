@@ -27,7 +27,8 @@ export function lineAt(text: string, position: number): number {
 
 /** The form in which text is compared: case-blind, with composed and decomposed accents alike. */
 export function fold(text: string): string {
-  return text.toLowerCase().normalize("NFC");
+  // Normalising is slow, and nearly all names are ASCII.
+  return /[^ -~]/.test(text) ? text.toLowerCase().normalize("NFC") : text.toLowerCase();
 }
 
 export function words(text: string): string[] {

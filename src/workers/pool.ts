@@ -77,21 +77,22 @@ export class WorkerPool implements Disposable {
     return (await worker.send({ call: ++this.#calls, type: "start", task, input })).value as Output<T>;
   }
 
-  /** Runs a generator task one step at a time, so a slow consumer slows the task and leaving the loop stops it. */
+  /** Runs a generator task one step ahead of its consumer: a slow consumer slows it, and leaving the loop stops it. */
   async *stream<T extends keyof Tasks>(task: T, input: Input<T>): AsyncGenerator<Step<T>> {
     const worker = this.#leastBusy();
     using _ = worker.acquire();
     const call = ++this.#calls;
-    let step = await worker.send({ call, type: "start", task, input });
-    while (!step.done) {
-      let resumed = false;
-      try {
+    let coming = worker.send({ call, type: "start", task, input });
+    try {
+      for (let step = await coming; !step.done; step = await coming) {
+        coming = worker.send({ call, type: "next" });
+        // Its failure is raised when its turn comes.
+        coming.catch(() => undefined);
         yield step.value as Step<T>;
-        resumed = true;
-      } finally {
-        if (!resumed && !worker.ended) await worker.send({ call, type: "stop" });
       }
-      step = await worker.send({ call, type: "next" });
+    } finally {
+      const isOpen = await coming.then(({ done }) => !done, () => false);
+      if (isOpen && !worker.ended) await worker.send({ call, type: "stop" });
     }
   }
 

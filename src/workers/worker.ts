@@ -1,5 +1,7 @@
 /** The entry point of every worker. It is bundled on its own, so it must import only what the tasks need. */
 import { AppError, messageOf } from "../formats/errors.ts";
+import { MIB } from "../formats/limits.ts";
+import { heapTrimmer } from "./heap.ts";
 import type { FromWorker, ToWorker } from "./protocol.ts";
 import { TASKS } from "./tasks/mod.ts";
 
@@ -10,6 +12,7 @@ function isSteps(value: unknown): value is Steps {
 }
 
 function serve(scope: Pick<Worker, "onmessage" | "postMessage">): void {
+  const trimHeap = heapTrimmer(20 * MIB);
   const open = new Map<number, Steps>();
 
   async function advance(message: ToWorker): Promise<FromWorker> {
@@ -34,6 +37,7 @@ function serve(scope: Pick<Worker, "onmessage" | "postMessage">): void {
     }));
     if (reply.type !== "yield") open.delete(data.call);
     scope.postMessage(reply);
+    trimHeap();
   };
 }
 

@@ -34,7 +34,7 @@ function inIndex(columns: string[], expression: string): Condition {
 
 /** The word itself, and the known words that are similar to it without containing it. */
 async function spellingsOf(db: Database, wanted: string): Promise<string[]> {
-  const { min, max } = similarLengths(wanted.length);
+  const { min, max } = similarLengths(wanted);
   const candidates = await db.selectFrom("search_words").select("word")
     .where((eb) => eb.between("length", min, max))
     .where(anyOf(surePieces(wanted).map((piece) => sql`instr(word, ${piece}) > 0`))).execute();

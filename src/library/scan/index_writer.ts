@@ -19,16 +19,9 @@ export async function knownModels(
   return new Map(rows.map((row) => [row.file, row]));
 }
 
-/** Rows go to SQLite as one JSON parameter, so one small prepared statement serves batches of any size. */
-function jsonRows(rows: unknown[][]): ReturnType<typeof sql> {
-  const columns = rows[0]?.map((_, index) => `value ->> ${index}`) ?? [];
-  return sql`SELECT ${sql.raw(columns.join(", "))} FROM jsonb_each(${JSON.stringify(rows)}) WHERE true`;
-}
-
 async function upsertModels(db: Database, batch: IndexRows[]): Promise<number[]> {
   const columns = Object.keys(batch[0]!.model) as (keyof ModelsTable)[];
-  const saved = await db.insertInto("models").columns(columns)
-    .expression(jsonRows(batch.map(({ model }) => Object.values(model))))
+  const saved = await db.insertInto("models").values(batch.map(({ model }) => model))
     .onConflict((conflict) =>
       conflict.columns(["root_id", "folder", "file"])
         .doUpdateSet(Object.fromEntries(columns.map((column) => [column, sql.ref(`excluded.${column}`)])))
@@ -40,29 +33,31 @@ async function upsertModels(db: Database, batch: IndexRows[]): Promise<number[]>
   return batch.map(({ model }) => ids.get(key(model))!);
 }
 
+// Tags and words vary in number, so they travel as one JSON parameter, for which one prepared statement serves.
+
+async function writeTags(db: Database, batch: IndexRows[], ids: number[]): Promise<void> {
+  const tags = batch.flatMap(({ details }, index) => details.tags.map((tag) => [tagKey(tag), ids[index], tag.trim()]));
+  await db.deleteFrom("model_tags").where("model_id", "in", listOf(ids)).execute();
+  await db.insertInto("model_tags").orIgnore().columns(["tag_key", "model_id", "tag"])
+    .expression(sql`SELECT value ->> 0, value ->> 1, value ->> 2 FROM jsonb_each(${JSON.stringify(tags)})`).execute();
+}
+
+async function writeWords(db: Database, batch: IndexRows[]): Promise<void> {
+  const searched = batch.flatMap(({ model }) => [model.stem_key, model.name_key, model.tags_key, model.creator_key]);
+  const vocabulary = [...new Set(words(searched.join(" ")))].filter(({ length }) => length <= MAX_WORD_LENGTH);
+  await db.insertInto("search_words").orIgnore().columns(["length", "word"])
+    .expression(sql`SELECT length(value), value FROM json_each(${JSON.stringify(vocabulary)})`).execute();
+}
+
 /** Adds or replaces models by their place, which keeps their ids. Returns the ids. */
 export function writeModels(database: Database, batch: IndexRows[]): Promise<number[]> {
   if (batch.length === 0) return Promise.resolve([]);
   return database.transaction().execute(async (db) => {
     const ids = await upsertModels(db, batch);
-    await db.replaceInto("model_details").columns(["model_id", "json"])
-      .expression(jsonRows(batch.map(({ details }, index) => [ids[index], JSON.stringify(details)]))).execute();
-
-    await db.deleteFrom("model_tags").where("model_id", "in", listOf(ids)).execute();
-    const tags = batch.flatMap(({ details }, index) =>
-      details.tags.map((tag) => [tagKey(tag), ids[index], tag.trim()])
-    );
-    if (tags.length > 0) {
-      await db.insertInto("model_tags").orIgnore().columns(["tag_key", "model_id", "tag"]).expression(jsonRows(tags))
-        .execute();
-    }
-
-    const searched = batch.map(({ model }) => [model.stem_key, model.name_key, model.tags_key, model.creator_key]);
-    const vocabulary = [...new Set(words(searched.flat().join(" ")))].filter(({ length }) => length <= MAX_WORD_LENGTH);
-    if (vocabulary.length > 0) {
-      await db.insertInto("search_words").orIgnore().columns(["length", "word"])
-        .expression(jsonRows(vocabulary.map((word) => [word.length, word]))).execute();
-    }
+    await db.replaceInto("model_details")
+      .values(batch.map(({ details }, index) => ({ model_id: ids[index]!, json: JSON.stringify(details) }))).execute();
+    await writeTags(db, batch, ids);
+    await writeWords(db, batch);
     return ids;
   });
 }

@@ -1,24 +1,29 @@
 import * as z from "zod";
+import { type ByteSource, CutOffError, headerTooLarge } from "./byte_cursor.ts";
 import { AppError } from "./errors.ts";
 import { parseJson, requireObject } from "./json.ts";
 import * as lenient from "./lenient.ts";
-import { formatBytes, LIMITS } from "./limits.ts";
+import { LIMITS } from "./limits.ts";
 
-/** Random access to a file, so that a reader takes only the bytes that it needs. */
-export interface ByteSource {
-  readonly size: number;
-  /** Returns fewer bytes than asked for only at the end of the file. */
-  read(offset: number, length: number): Uint8Array;
+export type { ByteSource };
+
+export interface Tensor {
+  dtype: string;
+  shape: number[];
+  data_offsets: [number, number];
 }
 
-const Tensor = z.object({
-  dtype: z.string(),
-  shape: z.array(z.number()),
-  data_offsets: z.tuple([z.number(), z.number()]),
-});
-export type Tensor = z.output<typeof Tensor>;
+function areSizes(value: unknown): value is number[] {
+  return Array.isArray(value) && value.every((size) => Number.isSafeInteger(size) && size >= 0);
+}
 
-const Tensors = z.record(z.string(), Tensor);
+/** Checked in place: a schema would copy each of the thousands of entries in every header of a scan. */
+function isTensor(entry: unknown): entry is Tensor {
+  const { dtype, shape, data_offsets: offsets } = (entry ?? {}) as Record<string, unknown>;
+  return typeof dtype === "string" && areSizes(shape) && areSizes(offsets) && offsets.length === 2 &&
+    offsets[0]! <= offsets[1]!;
+}
+
 const Metadata = z.record(z.string(), lenient.text).catch({});
 
 export interface SafetensorsHeader {
@@ -32,26 +37,28 @@ const PREFIX_BYTES = 8;
 
 export function readSafetensorsHeader(source: ByteSource): SafetensorsHeader {
   const start = source.read(0, PREFIX_BYTES + 1);
-  if (start.length <= PREFIX_BYTES) throw new AppError("invalid", "The file is cut off before its header.");
+  if (start.length <= PREFIX_BYTES) throw new CutOffError("The file is cut off before its header.");
   if (!/[{\s]/.test(String.fromCharCode(start[PREFIX_BYTES]!))) {
     throw new AppError("invalid", "The file is not in the safetensors format.");
   }
   const length = Number(new DataView(start.buffer, start.byteOffset).getBigUint64(0, true));
-  if (length > LIMITS.headerBytes) {
-    const [claimed, limit] = [length, LIMITS.headerBytes].map(formatBytes);
-    throw new AppError("too_large", `The header claims ${claimed}; the limit is ${limit}.`);
-  }
-  if (PREFIX_BYTES + length > source.size) throw new AppError("invalid", "The file is cut off inside its header.");
+  if (length > LIMITS.headerBytes) throw headerTooLarge(length);
+  if (PREFIX_BYTES + length > source.size) throw new CutOffError();
 
-  const text = new TextDecoder().decode(source.read(PREFIX_BYTES, length)).replace(/\0+$/, "");
-  const { __metadata__, ...entries } = requireObject(parseJson(text, "The header"), "The header");
-  const tensors = Tensors.safeParse(entries);
-  if (!tensors.success) {
-    const name = String(tensors.error.issues[0]?.path[0]).slice(0, 100);
-    throw new AppError("invalid", `The header describes the tensor "${name}" wrongly.`);
+  const bytes = source.read(PREFIX_BYTES, length);
+  const text = new TextDecoder().decode(bytes.subarray(0, bytes.findLastIndex((byte) => byte !== 0) + 1));
+  const entries = requireObject(parseJson(text, "The header"), "The header");
+  const metadata = Metadata.parse(entries.__metadata__);
+  delete entries.__metadata__;
+  let dataBytes = 0;
+  for (const name in entries) {
+    const entry = entries[name];
+    if (!isTensor(entry)) {
+      throw new AppError("invalid", `The header describes the tensor "${name.slice(0, 100)}" wrongly.`);
+    }
+    dataBytes = Math.max(dataBytes, entry.data_offsets[1]);
   }
-  const dataBytes = Object.values(tensors.data).reduce((end, tensor) => Math.max(end, tensor.data_offsets[1]), 0);
-  return { tensors: tensors.data, metadata: Metadata.parse(__metadata__), fullSize: PREFIX_BYTES + length + dataBytes };
+  return { tensors: entries as Record<string, Tensor>, metadata, fullSize: PREFIX_BYTES + length + dataBytes };
 }
 
 /** Writes a file with the given tensor names and shapes over `data`, which the last tensor owns. */

@@ -4,8 +4,34 @@ import { below } from "../formats/paths.ts";
 import { seededRandom } from "../formats/random.ts";
 import { encodeSafetensors } from "../formats/safetensors.ts";
 import { landscape } from "./picture.ts";
+import {
+  checkpointShapes,
+  type DemoArchitecture,
+  denoiserShapes,
+  embeddingShapes,
+  loraShapes,
+  type Shapes,
+  vaeShapes,
+} from "./tensors.ts";
 
-const SHELVES: { folder: string; tags: string[]; names: string }[] = [
+type Base = [label: string | undefined, DemoArchitecture];
+
+interface Shelf {
+  folder: string;
+  tags: string[];
+  names: string;
+  /** Default: a LoRA. */
+  shapes?(architecture: DemoArchitecture): Shapes;
+  /** Dealt out in turn. */
+  bases?: Base[];
+}
+
+const SDXL: Base = ["SDXL 1.0", "sdxl"], SD1: Base = ["SD 1.5", "sd1"], ILLUSTRIOUS: Base = ["Illustrious", "sdxl"];
+/** Without a label, so that the tensors have to tell. */
+const FLUX: Base = [undefined, "flux"];
+const BASES = [SDXL, FLUX, ILLUSTRIOUS, SDXL, SD1];
+
+const SHELVES: Shelf[] = [
   {
     folder: "loras/styles/painting",
     tags: ["style", "painting"],
@@ -28,24 +54,63 @@ const SHELVES: { folder: string; tags: string[]; names: string }[] = [
     names: "Golden Hour, Moonrise, Neon Haze, Eclipse, Soft Fog",
   },
   { folder: "loras/tools", tags: ["tool"], names: "Add Detail, Contrast Slider, 8 Step Turbo" },
-  { folder: "checkpoints", tags: ["base model"], names: "Meadow, Daybreak Mix, Storybook, True Light" },
-  { folder: "diffusion_models", tags: ["base model"], names: "Horizon FP8" },
-  { folder: "embeddings", tags: ["tool"], names: "Clean Lines, No Blur, Muted Palette" },
+  {
+    folder: "loras/video",
+    tags: ["concept", "camera"],
+    names: "Slow Orbit High Noise, Slow Orbit Low Noise",
+    bases: [["Wan Video 2.2 I2V-A14B", "wan"]],
+  },
+  {
+    folder: "checkpoints",
+    tags: ["base model"],
+    names: "Meadow, Daybreak Mix, Storybook, True Light",
+    shapes: checkpointShapes,
+    bases: [SDXL, ILLUSTRIOUS, SD1],
+  },
+  { folder: "diffusion_models", tags: ["base model"], names: "Horizon", shapes: denoiserShapes, bases: [FLUX] },
+  {
+    folder: "embeddings",
+    tags: ["tool"],
+    names: "Clean Lines, No Blur, Muted Palette",
+    shapes: embeddingShapes,
+    bases: [SD1, SDXL],
+  },
+  { folder: "vae", tags: [], names: "Clear Colors", shapes: () => vaeShapes(), bases: [SDXL] },
+  // A LoRA in the wrong folder, for the health page.
+  { folder: "checkpoints", tags: ["style"], names: "Stray Charcoal" },
 ];
-const BASE_MODELS = ["SDXL 1.0", "SDXL 1.0", "Flux.1 D", "Illustrious", "SD 1.5"];
 const FIRST_ADDED = Date.UTC(2025, 0) / 1000;
 const YEAR_SECONDS = 365 * 24 * 60 * 60;
 
-async function writeModel(models: string, folder: string, tags: string[], name: string): Promise<void> {
+function trainingMetadata(name: string, tags: string[], random: () => number): Record<string, string> {
+  const images = 20 + Math.floor(random() * 80);
+  const captions = [...tags, "scenery", "sky", "outdoors", "mountain"].map((tag, index) => [tag, images >> index + 1]);
+  return {
+    ss_network_module: "networks.lora",
+    ss_network_alpha: "8",
+    ss_resolution: "(1024, 1024)",
+    ss_num_train_images: String(images),
+    ss_epoch: "20",
+    ss_steps: String(images * 20),
+    ss_learning_rate: "0.0001",
+    ss_optimizer: "AdamW8bit",
+    ss_tag_frequency: JSON.stringify({ img: { [name.toLowerCase()]: images, ...Object.fromEntries(captions) } }),
+  };
+}
+
+async function writeModel(models: string, shelf: Shelf, name: string, index: number): Promise<void> {
+  const { folder, tags, shapes, bases = BASES } = shelf;
+  const [label, architecture] = bases[index % bases.length]!;
   const random = seededRandom(name);
   const stem = name.toLowerCase().replaceAll(" ", "_");
   const path = below(models, folder, stem);
   const weights = Uint8Array.from({ length: 2 * Math.floor(2000 + random() * 60_000) }, (_, index) => index % 251);
-  const model = encodeSafetensors({ weight: [weights.length / 2] }, { ss_output_name: stem }, weights);
+  const metadata = { ss_output_name: stem, ...!shapes && trainingMetadata(name, tags, random) };
+  const model = encodeSafetensors((shapes ?? loraShapes)(architecture), metadata, weights);
   const sidecar = {
     model_name: name,
     modified: Math.floor(FIRST_ADDED + random() * YEAR_SECONDS),
-    base_model: BASE_MODELS[Math.floor(random() * BASE_MODELS.length)],
+    base_model: label,
     tags,
     favorite: random() < 0.2,
     notes: random() < 0.3 ? "Best at 0.7. Goes well with Soft Fog." : "",
@@ -60,7 +125,7 @@ async function writeModel(models: string, folder: string, tags: string[], name: 
 }
 
 export async function writeDemoLibrary(models: string): Promise<void> {
-  for (const { folder, tags, names } of SHELVES) {
-    for (const name of names.split(", ")) await writeModel(models, folder, tags, name);
+  for (const shelf of SHELVES) {
+    for (const [index, name] of shelf.names.split(", ").entries()) await writeModel(models, shelf, name, index);
   }
 }

@@ -142,7 +142,7 @@ export function trainingOf(metadata: Metadata): Training {
     alpha: number("ss_network_alpha"),
     learning_rate: number("ss_unet_lr", "ss_learning_rate"),
     // Written as `bitsandbytes.optim.adamw.AdamW8bit(weight_decay=0.1)`.
-    optimizer: text("ss_optimizer")?.split("(")[0]!.split(".").at(-1),
+    optimizer: text("ss_optimizer")?.split("(")[0]?.split(".").at(-1),
     scheduler: text("ss_lr_scheduler"),
     clip_skip: number("ss_clip_skip"),
     date: dateOf(number("ss_training_finished_at", "ss_training_started_at")) ?? text("modelspec.date")?.slice(0, 10),

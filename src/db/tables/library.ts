@@ -31,6 +31,13 @@ export interface ModelsTable {
   added: number;
   hash_state: HashState;
   base_model: string;
+  /** Empty if it is not known, as is `variant`. */
+  architecture: Generated<string>;
+  variant: Generated<string>;
+  /** Whether it lies in a folder for another type of model. */
+  misplaced: Generated<number>;
+  /** For half of a Wan pair, what its name has in common with the other half's. */
+  pair_key: string | null;
   sub_type: string;
   favorite: number;
   mature_level: number;
@@ -60,6 +67,17 @@ export interface ModelsTable {
   stamp: string;
 }
 
+/** A file whose bytes did not give the hash that was stored for them. It holds for this size and time only. */
+export interface HashMismatchesTable {
+  model_id: number;
+  size: number;
+  mtime: number;
+  expected: string;
+  actual: string;
+  /** Whether the user said that the file is as it should be. */
+  accepted: number;
+}
+
 export interface LibraryTables {
   roots: RootsTable;
   models: ModelsTable;
@@ -70,4 +88,5 @@ export interface LibraryTables {
   search_words: { length: number; word: string };
   /** What the last scan could not read. */
   obstacles: { root_id: number; path: string; message: string };
+  hash_mismatches: HashMismatchesTable;
 }

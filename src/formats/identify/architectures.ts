@@ -90,7 +90,7 @@ export function architectureTitle({ architecture, variant }: Build): string {
 }
 
 /** What a base model label such as "Pony" implies. */
-export function buildOfLabel(label: string): Build {
+export function buildOfLabel(label: string): { architecture?: string; variant?: string } {
   const [architecture, { variants = {} } = {}] = ROWS.find(([, { labelled }]) => labelled.test(label)) ?? [];
   return { architecture, variant: Object.keys(variants).find((variant) => variants[variant]!.test(label)) };
 }

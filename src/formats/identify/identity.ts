@@ -45,3 +45,9 @@ export interface Identity {
 export function mainTypeOf(type: FileType): typeof MAIN_TYPES[number] | "other" {
   return type === "control_patch" ? "controlnet" : MAIN_TYPES.find((main) => main === type) ?? "other";
 }
+
+/** As model sizes are quoted: 860M, 11.9B. */
+export function formatCount(count: number): string {
+  const power = Math.min(Math.floor(Math.log10(Math.max(count, 1)) / 3), 3);
+  return `${Number((count / 1000 ** power).toPrecision(3))}${["", "K", "M", "B"][power]}`;
+}

@@ -1,9 +1,10 @@
 import * as z from "zod";
 import type { App } from "../../app.ts";
+import { architectureTitle } from "../../formats/identify/architectures.ts";
 import { CHECKPOINTS, type Kind, LORAS } from "../../formats/kinds.ts";
 import { CJK_INITIAL } from "../../formats/text.ts";
 import { folderTree } from "../../library/query/facets.ts";
-import type { ModelFilter } from "../../library/query/filter.ts";
+import { type ModelFilter, NO_ARCHITECTURE } from "../../library/query/filter.ts";
 import { type Api, success } from "../api.ts";
 import { integer, required, searchText } from "../params.ts";
 import { filterOf, FilterQuery } from "../wire/list_query.ts";
@@ -55,6 +56,19 @@ export function facetRoutes(api: Api, { library: { facets, roots } }: App): void
     const found = (await facets.of("base_model", filterOf(kind, query))).slice(0, query.limit);
     return { success: true, base_models: found.map(({ value, count }) => ({ name: value, count })) };
   });
+
+  api.get("/{kind}/architectures", {
+    summary: "The architectures in use",
+    query: FilterQuery,
+    reply: success({ architectures: z.array(z.object({ id: z.string(), title: z.string(), count: z.number() })) }),
+  }, async ({ kind, query }) => ({
+    success: true,
+    architectures: (await facets.of("architecture", filterOf(kind, query))).map(({ value, count }) => ({
+      id: value || NO_ARCHITECTURE,
+      title: architectureTitle({ architecture: value }) || "Unknown",
+      count,
+    })),
+  }));
 
   api.get("/{kind}/model-types", {
     summary: "The sub-types in use",

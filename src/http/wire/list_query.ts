@@ -1,5 +1,6 @@
 /** The parameters of the list route, and their meaning as a filter. */
 import * as z from "zod";
+import { ARCHITECTURES, type Build } from "../../formats/identify/architectures.ts";
 import type { Kind } from "../../formats/kinds.ts";
 import * as lenient from "../../formats/lenient.ts";
 import { LIMITS } from "../../formats/limits.ts";
@@ -15,12 +16,22 @@ const hashArray = z.string().optional().transform((json, context) => {
   return hashes ?? [];
 });
 
+const build = z.string().optional().describe("An architecture, or architecture:variant").transform((text, context) => {
+  if (!text) return undefined;
+  const [architecture = "", variant] = text.trim().toLowerCase().split(":");
+  if (!Object.hasOwn(ARCHITECTURES, architecture)) context.addIssue("must be an architecture, such as sdxl or wan:14b");
+  return { architecture, variant } satisfies Build;
+});
+
 export const FilterQuery = z.object({
   folder: z.string().optional(),
   recursive: flag(true),
   folder_include: many,
   folder_exclude: many,
   base_model: many,
+  architecture: many,
+  works_with: build,
+  loads: build,
   model_type: many,
   civitai_model_type: many,
   tag_include: many,
@@ -104,6 +115,9 @@ export function filterOf(kind: Kind, query: FilterQuery): ModelFilter {
     recursive: query.recursive,
     folders: { include: query.folder_include.filter(Boolean), exclude: query.folder_exclude },
     baseModels: query.base_model.filter(Boolean),
+    architectures: trimmed(query.architecture).map((id) => id.toLowerCase()),
+    worksWith: query.works_with,
+    loads: query.loads,
     subTypes: trimmed([...query.model_type, ...query.civitai_model_type]),
     tags: {
       include: trimmed([...query.tag_include, ...query.tag.length > 0 ? query.tag : query.tags]),

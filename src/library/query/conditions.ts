@@ -4,8 +4,9 @@ import { listOf } from "../../db/lists.ts";
 import type { Tables } from "../../db/tables.ts";
 import { HIDDEN } from "../../db/tables/library.ts";
 import { LICENSE } from "../../formats/civitai.ts";
+import { ARCHITECTURES, architecturesFitting, type Build } from "../../formats/identify/architectures.ts";
 import { tagKey } from "../scan/index_rows.ts";
-import { type IncludeExclude, type ModelFilter, NO_TAGS } from "./filter.ts";
+import { type IncludeExclude, type ModelFilter, NO_ARCHITECTURE, NO_TAGS } from "./filter.ts";
 
 export type Condition = RawBuilder<boolean>;
 export type ModelQuery = SelectQueryBuilder<Tables, "models", Record<never, never>>;
@@ -60,6 +61,19 @@ function oneOf(column: string, values: (string | number)[] | undefined): Conditi
   return values?.length ? sql`${sql.ref(column)} IN (${sql.join(values)})` : undefined;
 }
 
+function ofBuild(architectures: string[], variant: Build["variant"]): Condition {
+  return allOf([oneOf("architecture", architectures) ?? sql`false`, !!variant && oneOf("variant", ["", variant])]);
+}
+
+/** The two directions of `fits`, in SQL. */
+function fitting({ worksWith, loads }: ModelFilter): (Condition | undefined)[] {
+  const isBase = (base: string): boolean => architecturesFitting(base).includes(loads?.architecture ?? "");
+  return [
+    worksWith && ofBuild(worksWith.architecture ? architecturesFitting(worksWith.architecture) : [], worksWith.variant),
+    loads && ofBuild(Object.keys(ARCHITECTURES).filter(isBase), loads.variant),
+  ];
+}
+
 export function onShelf({ kind, shelf = "listed" }: ModelFilter, useIndex = true): Condition {
   const hidden = {
     listed: [0],
@@ -80,6 +94,9 @@ export function simpleConditions(filter: ModelFilter): (Condition | false | unde
     includeExclude({ exclude: folders.exclude?.filter(Boolean) }, (folder) => inFolder(folder, true)),
     includeExclude(filter.folderPrefixes, (prefix) => sql`instr(folder || '/', ${prefix}) = 1`),
     oneOf("base_model", filter.baseModels),
+    oneOf("architecture", filter.architectures?.map((id) => id === NO_ARCHITECTURE ? "" : id)),
+    ...fitting(filter),
+    filter.misplacedOnly && sql`misplaced`,
     oneOf("sub_type", filter.subTypes?.map((type) => type.trim().toLowerCase())),
     filter.favoritesOnly && sql`favorite`,
     filter.updatesOnly && sql`update_available`,

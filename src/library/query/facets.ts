@@ -13,7 +13,7 @@ export interface FolderTree {
   [name: string]: FolderTree;
 }
 
-export type FacetColumn = "base_model" | "sub_type" | "folder" | "initial";
+export type FacetColumn = "base_model" | "architecture" | "sub_type" | "folder" | "initial";
 
 /** Counts the models that pass a filter by one of their properties, the most common value first. */
 export class Facets {

@@ -1,3 +1,4 @@
+import type { Build } from "../../formats/identify/architectures.ts";
 import type { Kind } from "../../formats/kinds.ts";
 
 export interface IncludeExclude {
@@ -16,6 +17,9 @@ export interface Search {
 /** Stands for "has no tags" in either list of tags. */
 export const NO_TAGS = "__no_tags__";
 
+/** Stands for "not known" in the list of architectures. */
+export const NO_ARCHITECTURE = "unknown";
+
 /** Which models to take. Every part that is given must hold. */
 export interface ModelFilter {
   kind: Kind;
@@ -29,6 +33,12 @@ export interface ModelFilter {
   /** Plain string prefixes, as the pools of the nodes have them. */
   folderPrefixes?: IncludeExclude;
   baseModels?: string[];
+  architectures?: string[];
+  /** Only the add-ons that are known to load on a model of this build. */
+  worksWith?: Build;
+  /** The reverse: only the models on which an add-on of this build is known to load. */
+  loads?: Build;
+  misplacedOnly?: boolean;
   subTypes?: string[];
   tags?: IncludeExclude & { all?: boolean };
   autoTags?: IncludeExclude;

@@ -2,6 +2,7 @@
 import type { Insertable, Selectable } from "kysely";
 import { HIDDEN, type ModelsTable } from "../../db/tables/library.ts";
 import { licenseFlags } from "../../formats/civitai.ts";
+import { pairName } from "../../formats/identify/noise.ts";
 import type { ModelFacts } from "../../formats/model_facts.ts";
 import { below, stemOf } from "../../formats/paths.ts";
 import { METADATA_ROLES } from "../../formats/side_files.ts";
@@ -86,6 +87,10 @@ export function indexRows(root: Root, entry: ModelEntry, reading: ModelReading, 
       ...hashOf(entry, reading, known),
       autov3: facts.autov3 ?? null,
       base_model: facts.baseModel,
+      architecture: facts.architecture ?? "",
+      variant: facts.variant ?? "",
+      misplaced: Number(facts.belongsIn !== undefined),
+      pair_key: facts.noise ? pairName(stem) : null,
       sub_type: facts.subType,
       favorite: Number(facts.favorite),
       mature_level: facts.matureLevel,

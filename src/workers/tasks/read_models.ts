@@ -1,5 +1,6 @@
 /** The second step of a scan: reads the side files and headers of the models that changed. */
-import type * as z from "zod";
+import { isAbsolute } from "node:path";
+import * as z from "zod";
 import { mtimeOf, openByteSource, readBytesSync } from "../../files/read.ts";
 import { CivitaiVersion } from "../../formats/civitai.ts";
 import { AppError, causeOf } from "../../formats/errors.ts";
@@ -9,12 +10,13 @@ import { LIMITS } from "../../formats/limits.ts";
 import { mediaTypeOf } from "../../formats/media.ts";
 import { claimedHash, describeModel, type ModelFacts, type SideFiles } from "../../formats/model_facts.ts";
 import { examineModelFile, type FileFacts, isSafetensors, type Problem } from "../../formats/model_file.ts";
+import { type Imported, mergeImported, OTHER_TOOL_ROLES, OTHER_TOOLS } from "../../formats/other_tools.ts";
 import { absolute, below, relativeInside, splitFolder, stemOf } from "../../formats/paths.ts";
-import { readSafetensorsHeader } from "../../formats/safetensors.ts";
+import { readSafetensorsHeader, type SafetensorsHeader } from "../../formats/safetensors.ts";
 import type { MetadataRole } from "../../formats/side_files.ts";
 import { Sidecar } from "../../formats/sidecar.ts";
 import { decodeText } from "../../formats/text.ts";
-import { type TrainedWords, trainedWords } from "../../formats/training.ts";
+import { type TrainedWords, trainedWords, type Training, trainingOf } from "../../formats/training.ts";
 import type { ModelEntry } from "./model_entry.ts";
 
 export interface ReadRequest {
@@ -40,6 +42,9 @@ export interface ModelReading {
   incomplete: boolean;
 }
 
+const SIDECAR = z.compile(Sidecar);
+const CIVITAI_INFO = z.compile(CivitaiVersion);
+
 function readSideFile<T>(
   entry: ModelEntry,
   role: MetadataRole,
@@ -49,8 +54,10 @@ function readSideFile<T>(
   const name = entry.metadata[role]?.name;
   if (name === undefined) return undefined;
   try {
-    const bytes = readBytesSync(absolute(entry.rootPath, entry.folder, name), LIMITS.sideFileBytes, name);
-    return schema.parse(requireObject(parseJson(decodeText(bytes, name), name), name));
+    // The sidecar of a model on a read-only root is in the data folder.
+    const path = isAbsolute(name) ? name : below(entry.rootPath, entry.folder, name);
+    const document = parseJson(decodeText(readBytesSync(path, LIMITS.sideFileBytes, name), name), name);
+    return schema.parse(role === "a1111" ? document : requireObject(document, name));
   } catch (error) {
     problems.push(
       error instanceof AppError
@@ -58,6 +65,11 @@ function readSideFile<T>(
         : { code: "unreadable", message: `${name} cannot be read: ${causeOf(error)}.` },
     );
   }
+}
+
+function readOtherTools(entry: ModelEntry, problems: Problem[]): Imported | undefined {
+  const found = OTHER_TOOL_ROLES.flatMap((role) => readSideFile(entry, role, OTHER_TOOLS[role], problems) ?? []);
+  return found.length > 0 ? mergeImported(found) : undefined;
 }
 
 function readFileFacts(entry: ModelEntry): FileFacts {
@@ -91,8 +103,9 @@ function choosePreview(entry: ModelEntry, sidecar: Sidecar | undefined): Preview
 function readModel({ entry, kindId, folderSubType, computedHash }: ReadRequest): ModelReading {
   const problems: Problem[] = [];
   const sideFiles: SideFiles = {
-    sidecar: readSideFile(entry, "sidecar", Sidecar, problems),
-    civitaiInfo: readSideFile(entry, "civitaiInfo", CivitaiVersion, problems),
+    sidecar: readSideFile(entry, "sidecar", SIDECAR, problems),
+    civitaiInfo: readSideFile(entry, "civitaiInfo", CIVITAI_INFO, problems),
+    imported: readOtherTools(entry, problems),
   };
   const facts = describeModel({
     ...sideFiles,
@@ -117,8 +130,13 @@ export function readModels(requests: ReadRequest[]): ModelReading[] {
   return requests.map(readModel);
 }
 
-export function readTrainedWords(path: string): TrainedWords {
-  if (!isSafetensors(path)) return trainedWords({});
+function readHeaderMetadata(path: string): SafetensorsHeader["metadata"] {
+  if (!isSafetensors(path)) return {};
   using source = openByteSource(path);
-  return trainedWords(readSafetensorsHeader(source).metadata);
+  return readSafetensorsHeader(source).metadata;
+}
+
+export function readTrainedWords(path: string): TrainedWords & { training: Training } {
+  const metadata = readHeaderMetadata(path);
+  return { ...trainedWords(metadata), training: trainingOf(metadata) };
 }

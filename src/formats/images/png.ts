@@ -1,0 +1,37 @@
+import { ascii, type EmbeddedTexts, viewOf } from "./embedded.ts";
+import { readExif } from "./exif.ts";
+import { readXmp } from "./xmp.ts";
+
+const MAX_KEY_BYTES = 79;
+const COLOUR_TYPE_AT = 25;
+const RGBA = 6;
+
+function readText(type: string, data: Uint8Array, texts: EmbeddedTexts): void {
+  const keyEnd = data.indexOf(0);
+  if (keyEnd < 1 || keyEnd > MAX_KEY_BYTES) return;
+  const key = ascii(data, 0, keyEnd);
+  let start = keyEnd + (type === "zTXt" ? 2 : 1);
+  // After two flags come a language and a translated key, each ended by a zero.
+  if (type === "iTXt") start = data.indexOf(0, data.indexOf(0, keyEnd + 3) + 1) + 1;
+  const compression = type === "zTXt" || (type === "iTXt" && data[keyEnd + 1]) ? "zlib" : undefined;
+  if (key === "XML:com.adobe.xmp") readXmp(texts.admit(key, data.subarray(start), compression), texts);
+  else texts.addBytes(key, data.subarray(start), compression);
+}
+
+export function readPng(bytes: Uint8Array, texts: EmbeddedTexts): void {
+  const view = viewOf(bytes);
+  for (let at = 8; at + 12 <= bytes.length;) {
+    const type = ascii(bytes, at + 4, 4), end = at + 8 + view.getUint32(at);
+    if (type === "IEND") return;
+    if (end > bytes.length) break;
+    // ComfyUI's animated PNGs have a chunk of their own that is laid out like tEXt.
+    if (["tEXt", "zTXt", "iTXt", "comf"].includes(type)) readText(type, bytes.subarray(at + 8, end), texts);
+    if (type === "eXIf") readExif(bytes.subarray(at + 8, end), texts);
+    at = end + 4;
+  }
+  texts.cutShort();
+}
+
+export function pngHasAlpha(bytes: Uint8Array): boolean {
+  return bytes[COLOUR_TYPE_AT] === RGBA;
+}

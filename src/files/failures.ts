@@ -23,3 +23,11 @@ export function explained(error: unknown, path: string): unknown {
   }
   return new AppError("conflict", `${path} cannot be changed: ${causeOf(error).replace(/\.$/, "")}.`, options);
 }
+
+export async function explaining<Result>(path: string, call: Promise<Result>): Promise<Result> {
+  try {
+    return await call;
+  } catch (error) {
+    throw explained(error, path);
+  }
+}

@@ -1,10 +1,15 @@
 import { dirname } from "node:path";
-import { isInside } from "../formats/paths.ts";
+import { isInside, slashed } from "../formats/paths.ts";
 import { tryStat, unlessAbsent } from "./read.ts";
 
 /** True also of a link that leads nowhere. */
 export async function exists(path: string): Promise<boolean> {
   return await unlessAbsent(Deno.lstat(path)) !== undefined;
+}
+
+/** Some Windows volumes, such as RAM disks and cloud drives, cannot report a real path. */
+export function realPathOrSelf(path: string): Promise<string> {
+  return Deno.realPath(path).then(slashed, () => path);
 }
 
 /** The folders that have to be made for this one to exist, outermost first. */

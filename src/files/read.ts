@@ -3,6 +3,8 @@ import { formatBytes } from "../formats/limits.ts";
 import type { ByteSource } from "../formats/safetensors.ts";
 import { decodeText } from "../formats/text.ts";
 
+const START_BYTES = 16 * 1024;
+
 export function isAbsent(error: unknown): boolean {
   return error instanceof Deno.errors.NotFound || error instanceof Deno.errors.NotADirectory;
 }
@@ -46,28 +48,38 @@ export async function readText(path: string, limit: number): Promise<string | un
   return decodeText(await Deno.readFile(path), path);
 }
 
-/** For workers: it blocks. */
+function readInto(file: Deno.FsFile, bytes: Uint8Array<ArrayBuffer>): Uint8Array<ArrayBuffer> {
+  let filled = 0;
+  while (filled < bytes.length) {
+    const count = file.readSync(bytes.subarray(filled));
+    if (count === null) break;
+    filled += count;
+  }
+  return bytes.subarray(0, filled);
+}
+
+/** For workers: it blocks. The caller has seen that it is a file, because opening a pipe would wait for ever. */
 export function readBytesSync(path: string, limit: number, name = path): Uint8Array<ArrayBuffer> {
-  checkReadable(Deno.statSync(path), limit, name);
-  return Deno.readFileSync(path);
+  using file = Deno.openSync(path);
+  const info = file.statSync();
+  checkReadable(info, limit, name);
+  return readInto(file, new Uint8Array(info.size));
 }
 
 /** For workers: it blocks. */
 export function openByteSource(path: string): ByteSource & Disposable {
   const file = Deno.openSync(path);
   const { size } = file.statSync();
+  // A seek is a slow call, and most reads lie in the start of the file.
+  let start: Uint8Array | undefined;
   return {
     size,
     read(offset, length): Uint8Array {
-      const bytes = new Uint8Array(Math.max(0, Math.min(length, size - offset)));
+      start ??= readInto(file, new Uint8Array(Math.min(size, START_BYTES)));
+      const end = Math.max(offset, Math.min(offset + length, size));
+      if (end <= start.length) return start.slice(offset, end);
       file.seekSync(offset, Deno.SeekMode.Start);
-      let filled = 0;
-      while (filled < bytes.length) {
-        const count = file.readSync(bytes.subarray(filled));
-        if (count === null) break;
-        filled += count;
-      }
-      return bytes.subarray(0, filled);
+      return readInto(file, new Uint8Array(end - offset));
     },
     [Symbol.dispose]: () => file.close(),
   };

@@ -2,10 +2,13 @@
 import { readText } from "../files/read.ts";
 import { sanitizeHtml } from "../formats/html.ts";
 import { isJsonObject, type JsonObject, parseExactJson, requireObject } from "../formats/json.ts";
+import * as lenient from "../formats/lenient.ts";
 import { LIMITS } from "../formats/limits.ts";
 import { isVideo, mediaTypeOf } from "../formats/media.ts";
+import { mergeImported, OTHER_TOOL_ROLES, OTHER_TOOLS } from "../formats/other_tools.ts";
 import { absolute, below } from "../formats/paths.ts";
 import type { MetadataRole } from "../formats/side_files.ts";
+import { isUserEdited } from "../formats/sidecar_edits.ts";
 import { compareText, fold, naturalKey } from "../formats/text.ts";
 import type { Model } from "./model.ts";
 
@@ -30,6 +33,13 @@ function withSafeDescription(block: JsonObject): JsonObject {
   return typeof block.description === "string" ? { ...block, description: sanitizeHtml(block.description) } : block;
 }
 
+async function importedDescription(model: Model): Promise<string | undefined> {
+  const found = OTHER_TOOL_ROLES.map(async (role) =>
+    OTHER_TOOLS[role].parse(await readSideFile(model, role).catch(() => ({})))
+  );
+  return mergeImported(await Promise.all(found)).description;
+}
+
 export async function readMetadata(model: Model): Promise<ModelMetadata> {
   const sidecar = await readSideFile(model, "sidecar");
   const own = isJsonObject(sidecar.civitai) ? sidecar.civitai : {};
@@ -37,13 +47,18 @@ export async function readMetadata(model: Model): Promise<ModelMetadata> {
   const about = isJsonObject(version.model) ? version.model : undefined;
   const isReplaced = model.problems.some(({ code }) => code === "replaced");
 
-  const isFetched = sidecar.modelDescription === about?.description;
-  const description = [isReplaced && isFetched ? "" : sidecar.modelDescription, isReplaced ? "" : about?.description]
-    .find((text): text is string => typeof text === "string" && text !== "");
+  const written = lenient.text.parse(sidecar.modelDescription);
+  const fetched = lenient.text.parse(about?.description);
+  const description = isUserEdited(sidecar, "modelDescription")
+    ? written
+    : isReplaced
+    ? (written === fetched ? "" : written)
+    : written || fetched || await importedDescription(model);
+  const { trainedWords } = model.civitai;
   return {
     civitai: isReplaced
-      ? { trainedWords: model.civitai.trainedWords, customImages: version.customImages }
-      : withSafeDescription({ ...version, model: about && withSafeDescription(about) }),
+      ? { trainedWords, customImages: version.customImages }
+      : withSafeDescription({ ...version, trainedWords, model: about && withSafeDescription(about) }),
     description: sanitizeHtml(description ?? ""),
   };
 }

@@ -78,6 +78,7 @@ export class Models {
   /**
    * The models that a name from a workflow may mean: `ink`, `styles/ink` or `styles\ink.safetensors`, in any case.
    * The best match is first: the named folder before others, then the exact spelling, then listed before excluded.
+   * A name that no model has any more, or not in the named folder, leads to the model that had it.
    */
   async named(kind: Kind, name: string): Promise<Model[]> {
     const { folder, file } = splitFolder(name.trim().replaceAll("\\", "/"));
@@ -88,7 +89,20 @@ export class Models {
     const rank = (model: Model): number =>
       (fold(model.folder) === fold(folder) ? 0 : 4) + ([model.file, model.stem].includes(file) ? 0 : 2) +
       Number(model.excluded);
-    return (await this.byIds(rows.map(({ id }) => id))).sort((a, b) => rank(a) - rank(b) || a.id - b.id);
+    const found = (await this.byIds(rows.map(({ id }) => id))).sort((a, b) => rank(a) - rank(b) || a.id - b.id);
+    if (found[0] && (!folder || fold(found[0].folder) === fold(folder))) return found;
+    const former = await this.#formerlyNamed(kind, stems, folder);
+    if (former.length > 0 || found.length > 0) return former.length > 0 ? former : found;
+    return await this.#formerlyNamed(kind, stems);
+  }
+
+  async #formerlyNamed(kind: Kind, stems: string[], folder?: string): Promise<Model[]> {
+    const rows = await this.db.selectFrom("former_names")
+      .innerJoin("models", (join) => join.onRef("folder", "=", "now_folder").onRef("file", "=", "now_file"))
+      .select("id").distinct().where("root_id", "in", listOf(this.roots.of(kind).map(({ id }) => id)))
+      .where("former_names.kind", "=", kind.id).where("former_names.stem_key", "in", stems.map(fold))
+      .$if(folder !== undefined, (query) => query.where("folder_key", "=", fold(folder!))).execute();
+    return await this.#present(rows, kind);
   }
 
   /** The models with a hash of any of the three lengths: SHA-256, AutoV2 (10 digits) or AutoV3 (12). */

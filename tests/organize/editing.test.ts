@@ -1,7 +1,7 @@
 import { lora, model, picture, PNG, SAVED_AS, sha256 } from "../support/fixtures.ts";
 import { type TestApp, testApp } from "../support/test_app.ts";
 import { describe, expect, it } from "../support/testing.ts";
-import { at, edit, refused } from "./support.ts";
+import { at, edit, refused, undo } from "./support.ts";
 
 const REQUIRED = ["file_name", "model_name", "file_path", "size", "modified", "sha256", "base_model", "preview_url"];
 
@@ -137,7 +137,7 @@ describe("editing", () => {
     await using app = await testApp({ ...model("loras/ink", {}), "loras/ink.webp": "old" });
     const { preview_url, operation_id } = await app.post("loras/replace-preview", previewForm(app, PNG));
     expect(await (await app.fetch(preview_url)).bytes()).toEqual(PNG);
-    await app.services.organizer.history.undo(operation_id);
+    await undo(app, { operation_id });
     expect(await app.disk.files("loras")).toEqual(["ink.metadata.json", "ink.safetensors", "ink.webp"]);
     expect(await app.item("ink")).toMatchObject({ preview_url: expect.stringMatching(/webp$/), preview_nsfw_level: 0 });
   });

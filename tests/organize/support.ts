@@ -16,3 +16,16 @@ export async function refused(app: TestApp, path: string, body: unknown = {}): P
   expect(json.success, JSON.stringify(json)).toBe(false);
   return `${status} ${json.error}`;
 }
+
+export const rename = (app: TestApp, name: string, new_file_name: string) =>
+  app.post("loras/rename", { file_path: at(app, name), new_file_name });
+
+export const move = (app: TestApp, name: string, folder: string, more: object = {}) =>
+  app.post("loras/move_model", { file_path: at(app, name), target_path: app.disk.path(`loras/${folder}`), ...more });
+
+export const remove = (app: TestApp, name: string) => app.post("loras/delete", { file_path: at(app, name) });
+
+/** The files below a folder that are not in the trash. */
+export async function visible(app: TestApp, folder = "loras"): Promise<string[]> {
+  return (await app.disk.files(folder)).filter((file) => !file.startsWith(".lm-trash/"));
+}

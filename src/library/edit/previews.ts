@@ -4,17 +4,14 @@ import { below, splitFolder } from "../../formats/paths.ts";
 import { previewExtensionOf } from "../../formats/preview_formats.ts";
 import { changesBetween, isUserEdited, withoutChanges, withUserValues } from "../../formats/sidecar_edits.ts";
 import { exists } from "../../files/folders.ts";
-import type { Journal } from "../../files/journal.ts";
 import { fold } from "../../formats/text.ts";
 import type { Model } from "../model.ts";
-import type { Models } from "../models.ts";
-import type { FileChanges, FilesRecord, FileStep } from "../organize/file_changes.ts";
-import type { History, Item, Operation } from "../organize/history.ts";
+import type { FilesRecord, FileStep } from "../organize/file_changes.ts";
+import type { Item, Operation } from "../organize/history.ts";
+import type { ChangeServices } from "../organize/services.ts";
 import { findSubject, subjectOf } from "../organize/subject.ts";
 import type { EditRecord } from "./editor.ts";
-import type { ModelLocks } from "./model_locks.ts";
 import { firstSidecar, previewPath } from "./sidecar_defaults.ts";
-import type { SidecarStore } from "./sidecar_store.ts";
 
 export interface NewPreview {
   bytes: Uint8Array;
@@ -27,15 +24,6 @@ interface PreviewRecord extends FilesRecord, EditRecord {
   shown: string;
 }
 
-interface PreviewServices {
-  models: Models;
-  locks: ModelLocks;
-  sidecars: SidecarStore;
-  history: History;
-  journal: Journal;
-  files: FileChanges;
-}
-
 function targetOf(model: Model, bytes: Uint8Array): string {
   const extension = previewExtensionOf(bytes);
   if (extension) return below(model.root.path, model.folder, model.stem + extension);
@@ -44,7 +32,7 @@ function targetOf(model: Model, bytes: Uint8Array): string {
 
 /** Gives models new previews. The bytes are kept as they are, with any workflow inside them. */
 export class Previews {
-  constructor(private readonly services: PreviewServices) {
+  constructor(private readonly services: ChangeServices) {
     services.history.define<PreviewRecord>("preview", (item, { signal }) => this.#undo(item, signal));
   }
 
@@ -102,7 +90,7 @@ export class Previews {
   }
 
   async #undo(item: Item<PreviewRecord>, signal: AbortSignal): Promise<void> {
-    const { models, locks, sidecars, files } = this.services;
+    const { library: { models }, locks, sidecars, files } = this.services;
     const { subject, changes, modelPath, shown } = item.data;
     using held = await locks.model(await findSubject(models, subject, item.locate(modelPath)));
     if (held.model.path !== item.locate(modelPath)) {

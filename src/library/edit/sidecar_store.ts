@@ -8,8 +8,10 @@ import { formatBytes, LIMITS } from "../../formats/limits.ts";
 import { below, extensionOf, stemOf } from "../../formats/paths.ts";
 import { METADATA_SUFFIXES } from "../../formats/side_files.ts";
 import { isSameJson, withUserFieldsOf } from "../../formats/sidecar_edits.ts";
+import { relocated } from "../../formats/sidecar_merge.ts";
 import type { Library } from "../library.ts";
 import type { Model, ModelPlace } from "../model.ts";
+import { pathOf } from "./model_locks.ts";
 import { completed, firstSidecar, withHonestHash } from "./sidecar_defaults.ts";
 
 const ATTEMPTS = 5;
@@ -62,7 +64,7 @@ export class SidecarStore {
   async rewrite(place: Model, change: (sidecar: JsonObject, model: Model) => JsonObject): Promise<Rewritten> {
     for (let attempt = 1; attempt <= ATTEMPTS; attempt++) {
       const text = await readText(besideSidecarPath(place), LIMITS.sideFileBytes);
-      const model = await this.#refresh(place);
+      const model = await this.refresh(place);
       const stored = await this.read(model);
       const before = completed(stored ?? firstSidecar(model), model);
       const after = change(before, model);
@@ -73,13 +75,32 @@ export class SidecarStore {
       try {
         await this.#write(model, written, text);
         await this.refreshSharers(model);
-        return { model: await this.#refresh(model), before, after };
+        return { model: await this.refresh(model), before, after };
       } catch (error) {
         if (!(error instanceof ChangedMeanwhile)) throw explained(error, besideSidecarPath(model));
         place = model;
       }
     }
     throw new AppError("conflict", `Another program keeps writing ${besideSidecarPath(place)}. Try again.`);
+  }
+
+  /**
+   * Indexes a model in its new place, and corrects the paths in its sidecar. A sidecar that is broken or cannot be
+   * written stays as it is: every reader copes with old paths.
+   */
+  async followMove(to: ModelPlace, renamed: ReadonlyMap<string, string>): Promise<Model> {
+    const model = await this.refresh(to);
+    try {
+      const text = await readText(besideSidecarPath(model), LIMITS.sideFileBytes);
+      const stored = await this.read(model);
+      const moved = stored && relocated(stored, model.path, renamed);
+      if (!moved || isSameJson(moved, stored)) return model;
+      await this.#write(model, { ...moved, hash_unconfirmed: withHonestHash(moved, model).hash_unconfirmed }, text);
+    } catch {
+      return model;
+    }
+    await this.refreshSharers(model);
+    return await this.refresh(model);
   }
 
   /** Indexes the models that differ from this one only in their extension, and so have the same side files. */
@@ -90,15 +111,15 @@ export class SidecarStore {
     }
   }
 
-  async #refresh(place: Model): Promise<Model> {
+  async refresh(place: ModelPlace): Promise<Model> {
     const model = await this.library.scanner.refresh(place);
-    if (!model) throw new AppError("not_found", `${place.path} is not there.`);
+    if (!model) throw new AppError("not_found", `${pathOf(place)} is not there.`);
     return model;
   }
 
   async #write(model: Model, sidecar: JsonObject, textAsRead: string | undefined): Promise<void> {
     const [beside, kept] = [besideSidecarPath(model), keptSidecarPath(model)];
-    const bytes = new TextEncoder().encode(JSON.stringify(sidecar, null, 2) + "\n");
+    const bytes = new TextEncoder().encode(JSON.stringify(sidecar, null, 2));
     if (bytes.length > LIMITS.sideFileBytes) {
       throw new AppError("too_large", `${beside} would pass the limit of ${formatBytes(LIMITS.sideFileBytes)}.`);
     }

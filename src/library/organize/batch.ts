@@ -29,11 +29,11 @@ export function failing(path: string, error: unknown): Task {
 export async function runBatch(
   { jobs, log, checkpoints }: Pick<Foundation, "jobs" | "log" | "checkpoints">,
   spec: JobSpec,
-  tasks: (job: JobControl) => Iterable<Task> | AsyncIterable<Task>,
+  tasks: (job: JobControl) => AsyncIterable<Task> | Iterable<Task> | Promise<Iterable<Task>>,
 ): Promise<Batch> {
   const results: ItemOutcome[] = [];
   const started = jobs.start(spec, async (job) => {
-    for await (const { path, run } of tasks(job)) {
+    for await (const { path, run } of await tasks(job)) {
       job.signal.throwIfAborted();
       job.progress({ current: path });
       const result: ItemOutcome = { path, outcome: "done" };
@@ -44,7 +44,7 @@ export async function runBatch(
         if (!(error instanceof AppError)) log.error(`The ${spec.type} of ${path} failed`, error);
         Object.assign(result, { outcome: "failed", reason: causeOf(error) });
       }
-      job.record({ item: path, outcome: result.outcome, reason: result.reason });
+      job.record({ item: result.path, outcome: result.outcome, reason: result.reason });
       job.progress({ done: results.push(result) });
       await checkpoints.keepUp();
     }

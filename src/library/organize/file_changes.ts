@@ -76,10 +76,7 @@ export class FileChanges {
       for (const file of files) if (!file.from) file.stamp = stampOf(await Deno.stat(file.to));
     };
     await this.journal.apply(steps, { signal, beforeCommit, commit });
-    for (const { from, to } of files) {
-      if (from) operation.names.note(from, false);
-      operation.names.note(to, true);
-    }
+    operation.names.follow(steps);
   }
 
   /** Moves the files back and removes those that were made. Returns every path that changed. */

@@ -6,33 +6,67 @@ import { ModelLocks } from "../edit/model_locks.ts";
 import { Previews } from "../edit/previews.ts";
 import { SidecarStore } from "../edit/sidecar_store.ts";
 import type { Library } from "../library.ts";
+import { Arranger } from "./arranger.ts";
 import { FileChanges } from "./file_changes.ts";
 import { History } from "./history.ts";
+import { HistoryPages } from "./history_pages.ts";
+import { Mover } from "./mover.ts";
+import type { ChangeServices } from "./services.ts";
+import { Templates } from "./templates.ts";
+import { Trash } from "./trash.ts";
 
 /** Every way to change the library. */
 export interface Organizer extends Feature {
   journal: Journal;
   history: History;
+  historyPages: HistoryPages;
   files: FileChanges;
   editor: Editor;
   previews: Previews;
+  mover: Mover;
+  trash: Trash;
+  templates: Templates;
+  arranger: Arranger;
+}
+
+function changeServices(base: Foundation & { library: Library }): ChangeServices {
+  const { library, data } = base;
+  const anchors = (): Anchors => ({
+    data: data.path,
+    ...Object.fromEntries(library.roots.all().map(({ id, path }) => [`root ${id}`, path])),
+  });
+  const journal = new Journal(base, anchors);
+  const history = new History(base, anchors);
+  const files = new FileChanges(journal, history);
+  return {
+    ...base,
+    journal,
+    history,
+    files,
+    locks: new ModelLocks(library.models),
+    sidecars: new SidecarStore(library),
+  };
 }
 
 export async function openOrganizer(base: Foundation & { library: Library }): Promise<Organizer> {
-  const { library, data } = base;
-  const { models, roots } = library;
-  const anchors = (): Anchors => ({
-    data: data.path,
-    ...Object.fromEntries(roots.all().map(({ id, path }) => [`root ${id}`, path])),
-  });
-  const journal = new Journal(base, anchors);
+  const services = changeServices(base);
+  const { journal, history, files } = services;
   await journal.recover();
 
-  const history = new History(base, anchors);
-  const files = new FileChanges(journal, history);
-  const locks = new ModelLocks(models);
-  const sidecars = new SidecarStore(library);
-  const editor = new Editor(models, locks, sidecars, history);
-  const previews = new Previews({ models, locks, sidecars, history, journal, files });
-  return { journal, history, files, editor, previews };
+  const editor = new Editor(services);
+  const mover = new Mover(services);
+  const trash = new Trash(services);
+  const templates = new Templates(base.settings);
+  return {
+    journal,
+    history,
+    historyPages: new HistoryPages(base.db),
+    files,
+    editor,
+    previews: new Previews(services),
+    mover,
+    trash,
+    templates,
+    arranger: new Arranger(services, templates, mover),
+  };
 }

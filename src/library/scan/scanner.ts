@@ -1,15 +1,17 @@
+import { dirname } from "node:path";
 import { sql } from "kysely";
 import { HIDDEN } from "../../db/tables/library.ts";
+import { missingFolders, realPathOrSelf } from "../../files/folders.ts";
 import { Locks } from "../../files/locks.ts";
 import type { Kind } from "../../formats/kinds.ts";
-import { below } from "../../formats/paths.ts";
+import { below, relativeInside } from "../../formats/paths.ts";
 import type { Foundation } from "../../foundation.ts";
 import type { Job, JobControl } from "../../jobs/job.ts";
 import { Throttle } from "../../jobs/throttle.ts";
 import type { Place } from "../../workers/tasks/model_entry.ts";
 import type { Model, ModelPlace } from "../model.ts";
 import type { Models } from "../models.ts";
-import type { Root, Roots } from "../roots.ts";
+import type { Located, Root, Roots } from "../roots.ts";
 import { indexRows } from "./index_rows.ts";
 import { knownModels, markMissing, writeModels } from "./index_writer.ts";
 import { placeKey, readRequest, ScanPass, type ScanSummary } from "./pipeline.ts";
@@ -89,6 +91,20 @@ export class Scanner {
     }
     this.announce(root.kind);
     return id === undefined ? undefined : await this.models.byId(id);
+  }
+
+  /** The root and the path under which a scan lists a folder. Links and nested roots give a folder several. */
+  async listedAt(path: string, kind: Kind): Promise<Located> {
+    const { walked } = await this.#surveyor.survey(kind, this.roots.all());
+    const [outermostMissing] = await missingFolders(path);
+    const existing = outermostMissing ? dirname(outermostMissing) : path;
+    const real = below(await realPathOrSelf(existing), relativeInside(existing, path)!);
+    const byRealPath = await Promise.all(walked.map(async (root) => {
+      const relativePath = relativeInside(await realPathOrSelf(root.path), real);
+      return relativePath === undefined ? [] : [{ root, relativePath }];
+    }));
+    return byRealPath.flat().sort((a, b) => a.relativePath.length - b.relativePath.length)[0] ??
+      this.roots.holding(path, kind).find(({ root }) => walked.includes(root)) ?? this.roots.locate(path, kind);
   }
 
   /** Tells the pages that models changed. Many calls in a row become a few events. */

@@ -1,7 +1,8 @@
 /** Before a walk: which roots can be reached, and which are only another name for part of another root. */
+import { realPathOrSelf } from "../../files/folders.ts";
 import { tryStat } from "../../files/read.ts";
 import type { Kind } from "../../formats/kinds.ts";
-import { isInside, slashed } from "../../formats/paths.ts";
+import { isInside } from "../../formats/paths.ts";
 import type { WalkRequest } from "../../workers/tasks/walk.ts";
 import type { Root } from "../roots.ts";
 
@@ -32,7 +33,7 @@ export class Surveyor {
   async survey(kind: Kind, roots: readonly Root[]): Promise<Survey> {
     const resolved = await Promise.all(roots.map(async (root) => ({
       root,
-      realPath: await Deno.realPath(root.path).then(slashed, () => root.path),
+      realPath: await realPathOrSelf(root.path),
       online: root.kind !== kind || await this.#isOnline(root),
     })));
     const own = resolved.filter(({ root, online }) => root.kind === kind && online);

@@ -45,10 +45,13 @@ function nameLookups(names: string[], models: string[]): (file: string) => NameL
   const exact = new Set(names);
   const stems = new Set(models.map(stemOf));
   const folded = new Map(names.map((name) => [fold(name), name]));
+  const occurring = new Map<string, boolean>();
+  const occurs = (suffix: string): boolean => folded.keys().some((name) => name.endsWith(suffix));
   return (file) => {
     const stem = stemOf(file);
     const foldedStem = fold(stem);
     return (suffix) => {
+      if (!occurring.getOrInsertComputed(suffix, occurs)) return undefined;
       const similar = folded.get(foldedStem + suffix);
       if (similar === undefined) return undefined;
       if (exact.has(stem + suffix)) return stem + suffix;

@@ -29,6 +29,9 @@ export type Selection = z.output<typeof Selection>;
 
 const LIST_ONLY = ["page", "page_size", "sort_by"];
 
+export const onConflict = z.enum(["refuse", "keep_both"]).default("refuse")
+  .describe("With keep_both, a name that is taken gets an ending");
+
 export const operationId = z.string().nullable().describe("For the undo. Null if nothing changed");
 
 export const BulkReply = success({

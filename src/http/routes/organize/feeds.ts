@@ -1,3 +1,33 @@
+import * as z from "zod";
+import type { JobState } from "../../../jobs/job.ts";
+import { ORGANIZE_JOB } from "../../../library/organize/arranger.ts";
 import type { Feed } from "../../sockets.ts";
 
-export const ORGANIZE_FEEDS: readonly Feed[] = [];
+export const OrganizeProgress = z.object({
+  type: z.literal("auto_organize_progress"),
+  status: z.enum(["started", "processing", "completed", "cancelled", "error"]),
+  total: z.number(),
+  processed: z.number(),
+  success: z.number(),
+  failures: z.number(),
+  skipped: z.number(),
+  operation_type: z.literal("all"),
+});
+
+export function organizeProgress({ status, total, done, counts }: JobState): z.output<typeof OrganizeProgress> {
+  return {
+    type: "auto_organize_progress",
+    status: status === "failed" ? "error" : status !== "running" ? status : total === null ? "started" : "processing",
+    total: total ?? 0,
+    processed: done,
+    success: counts.done,
+    failures: counts.failed,
+    skipped: counts.skipped,
+    operation_type: "all",
+  };
+}
+
+const organizeFeed: Feed = (send, { events }) =>
+  events.on("job", (state) => state.type === ORGANIZE_JOB && send(organizeProgress(state)));
+
+export const ORGANIZE_FEEDS: readonly Feed[] = [organizeFeed];

@@ -1,7 +1,7 @@
 import { isAbsent } from "../../../files/read.ts";
 import { headOf } from "../../../formats/file_names.ts";
 
-/** The names of the files in a folder; with `head`, only those that may belong to a model with that head. */
+/** The names in a folder; with `head`, only those that may belong to a model with that head. */
 export function listFolder({ path, head }: { path: string; head?: string }): string[] {
   const names: string[] = [];
   try {
@@ -12,4 +12,14 @@ export function listFolder({ path, head }: { path: string; head?: string }): str
     if (!isAbsent(error)) throw error;
   }
   return names;
+}
+
+/** The folders in a folder, and the links, which may lead to some. */
+export function listSubfolders(path: string): string[] {
+  try {
+    return Iterator.from(Deno.readDirSync(path)).filter(({ isFile }) => !isFile).map(({ name }) => name).toArray();
+  } catch (error) {
+    if (isAbsent(error)) return [];
+    throw error;
+  }
 }

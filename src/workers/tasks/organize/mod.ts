@@ -1,4 +1,4 @@
 import { copyVerified } from "./copy_verified.ts";
-import { listFolder } from "./list_folder.ts";
+import { listFolder, listSubfolders } from "./list_folder.ts";
 
-export const ORGANIZE_TASKS = { copyVerified, listFolder };
+export const ORGANIZE_TASKS = { copyVerified, listFolder, listSubfolders };

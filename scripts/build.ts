@@ -5,6 +5,7 @@ import manifest from "../deno.json" with { type: "json" };
 import { formatBytes } from "../src/formats/limits.ts";
 import { buildBrowserFiles } from "./assets/browser_files.ts";
 import type { Embedded } from "./assets/embedded.ts";
+import { createAssets } from "./assets/from_source.ts";
 import { deno, inCheckout, temporaryFolder } from "./checkout.ts";
 
 export const BUNDLE = inCheckout("dist/lora-manager.js");
@@ -17,6 +18,7 @@ export async function build(output = BUNDLE): Promise<string> {
   ]);
   const embedded: Embedded = {
     worker: await Deno.readTextFile(`${scratch.path}/worker.js`),
+    webpEncoder: (await createAssets().webpEncoder()).toBase64(),
     files: Object.fromEntries([...files].map(([path, file]) => [path, { ...file, gzipped: file.gzipped.toBase64() }])),
   };
   await Deno.writeTextFile(

@@ -36,6 +36,8 @@ export interface App extends Foundation, AsyncDisposable {
 export interface AppOptions {
   /** Installations or folders to serve in place of the library that was last in use. */
   folders?: string[];
+  /** Further installations in which a first run looks for a portable upstream. */
+  installations?: string[];
   /** Whether a first run may take over upstream's settings. */
   importUpstream?: boolean;
   /** Shows a line of the log to the user. */
@@ -53,7 +55,10 @@ async function openFoundation(
   const mayImport = (options.importUpstream ?? true) && !data.portable;
   const settings = await Settings.open(
     data,
-    () => mayImport ? importUpstreamSettings(host, log, options.folders ?? []) : Promise.resolve({}),
+    () =>
+      mayImport
+        ? importUpstreamSettings(host, log, [...options.folders ?? [], ...options.installations ?? []])
+        : Promise.resolve({}),
   );
   for (const warning of settings.view.warnings) log.warn(`${settings.file}: ${warning}`);
 

@@ -6,6 +6,7 @@ export function createAssets(): Assets {
   let files: Promise<Map<string, StaticFile>> | undefined;
   return {
     workerScript: () => import.meta.resolve("../../src/workers/worker.ts"),
+    webpEncoder: () => Deno.readFile(new URL(import.meta.resolve("@jsquash/webp/codec/enc/webp_enc_simd.wasm"))),
     async staticFile(path): Promise<StaticFile | undefined> {
       files ??= buildBrowserFiles().catch((error: unknown) => {
         files = undefined;

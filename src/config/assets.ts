@@ -8,6 +8,8 @@ export interface StaticFile {
 export interface Assets {
   /** The URL of the module that workers run. */
   workerScript(): string;
+  /** The WebAssembly of the WebP encoder. */
+  webpEncoder(): Promise<Uint8Array<ArrayBuffer>>;
   /** A file for the browser, by its path below `/loras_static/`. */
   staticFile(path: string): Promise<StaticFile | undefined>;
 }

@@ -3,7 +3,7 @@ import { basename, dirname } from "node:path";
 import { isFolder, readText, tryStat } from "../files/read.ts";
 import { AppError } from "../formats/errors.ts";
 import { parseExtraModelPaths } from "../formats/extra_model_paths.ts";
-import { CHECKPOINTS, FOLDER_KEYS, type FolderKey, folderKeyNamed, LORAS } from "../formats/kinds.ts";
+import { CHECKPOINTS, FOLDER_KEYS, type FolderKey, folderKeyNamed, LORAS, MAIN_KINDS } from "../formats/kinds.ts";
 import { LIMITS, MIB } from "../formats/limits.ts";
 import { absolute, below, extensionOf } from "../formats/paths.ts";
 import { homeFolder } from "./data_folder.ts";
@@ -111,8 +111,11 @@ async function discoverOne(host: Host, folder: string): Promise<FolderPaths> {
   if (keyByName(folder)) return byName([folder]);
   const sets = await Promise.all((await installationsIn(folder)).map((inner) => installationFolders(host, inner)));
   const found = mergeFolders(...sets);
-  const isPlain = Object.keys(found).length === 0 || await holdsLooseLoras(folder);
-  return isPlain ? mergeFolders(found, { [await plainFolderKey(folder)]: [folder] }) : found;
+  // People sort their LoRAs into folders such as "controlnet" or "clip" too, so only the main kinds mark an installation.
+  const isInstallation = MAIN_KINDS.some(({ folders }) => folders.some(({ key }) => key in found)) ||
+    (Object.keys(found).length > 0 && basename(folder).toLowerCase() === "models");
+  if (!isInstallation) return { [await plainFolderKey(folder)]: [folder] };
+  return await holdsLooseLoras(folder) ? mergeFolders(found, { [await plainFolderKey(folder)]: [folder] }) : found;
 }
 
 /** Takes absolute paths. */

@@ -8,6 +8,7 @@ import { LibrarySettings, SettingsSchema, type SettingValues } from "./settings_
 export const DEFAULT_LIBRARY = "default";
 
 const LIBRARY_KEYS = Object.keys(LibrarySettings.shape);
+const PATH_KEYS = [...LIBRARY_KEYS, "example_images_path", "metadata_archive_path"];
 
 export interface SettingsView {
   /** With the active library's keys in force. */
@@ -118,7 +119,7 @@ export async function mapPaths(document: JsonObject, convert: (path: string) => 
     if (!isJsonObject(value)) return value;
     const entries = Object.entries(value).map(async ([key, entry]) => [
       key,
-      await mapped(entry, isPath || LIBRARY_KEYS.includes(key) || key === "example_images_path"),
+      await mapped(entry, isPath || PATH_KEYS.includes(key)),
     ]);
     return Object.fromEntries(await Promise.all(entries));
   }

@@ -1,7 +1,7 @@
 import { DatabaseSync } from "node:sqlite";
 import { Kysely } from "kysely";
 import type { Log } from "../config/log.ts";
-import { unlessAbsent } from "../files/read.ts";
+import { tryStat, unlessAbsent } from "../files/read.ts";
 import { messageOf } from "../formats/errors.ts";
 import { below } from "../formats/paths.ts";
 import { sqliteDialect } from "./driver.ts";
@@ -44,14 +44,17 @@ async function open(dataFolder: string): Promise<Database> {
 
 /** Opens the database at the current version. A damaged one is set aside; one from a newer version is refused. */
 export async function openDatabase(dataFolder: string, log: Log): Promise<Database> {
+  const file = databaseFile(dataFolder);
+  // Damage deep in the file does not show on opening. The doctor, who looks for it, leaves this marker.
+  const marker = `${file}.rebuild`;
   try {
-    return await open(dataFolder);
+    if (!await tryStat(marker)) return await open(dataFolder);
   } catch (error) {
     if (!isDamage(error)) throw error;
-    const file = databaseFile(dataFolder);
-    const aside = `${file}.damaged-${Date.now()}`;
-    for (const suffix of ["", "-wal", "-shm"]) await unlessAbsent(Deno.rename(file + suffix, aside + suffix));
-    log.warn(`The index was damaged and is being rebuilt from your files. The old one is kept as ${aside}`);
-    return await open(dataFolder);
   }
+  const aside = `${file}.damaged-${Date.now()}`;
+  for (const suffix of ["", "-wal", "-shm"]) await unlessAbsent(Deno.rename(file + suffix, aside + suffix));
+  await unlessAbsent(Deno.remove(marker));
+  log.warn(`The index was damaged and is being rebuilt from your files. The old one is kept as ${aside}`);
+  return await open(dataFolder);
 }

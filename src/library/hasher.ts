@@ -185,7 +185,7 @@ export class Hasher {
     const stepBytes = Math.ceil(Math.min(STEP_BYTES, limit / STEPS_PER_SECOND_WHEN_LIMITED || Infinity));
     let sha256: string | undefined;
     for await (const step of this.base.workers.hash.stream("hashFile", { path, size, mtime, stepBytes })) {
-      if (step.type === "done") await this.#store(model, sha256 = step.sha256);
+      if (step.type === "done") await this.store(model, sha256 = step.sha256);
       else signal.throwIfAborted();
       await onBytes(step.bytes);
     }
@@ -193,7 +193,8 @@ export class Hasher {
     return sha256;
   }
 
-  async #store(model: Model, sha256: string): Promise<void> {
+  /** Takes a hash that was computed from these very bytes, as a download does. */
+  async store(model: Model, sha256: string): Promise<void> {
     const { db, checkpoints } = this.base;
     await db.updateTable("models").set({ sha256, hash_state: "computed" })
       .where("id", "=", model.id).where("size", "=", model.size).where("mtime", "=", model.mtime).execute();

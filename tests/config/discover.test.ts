@@ -43,6 +43,7 @@ describe("a folder on the command line", () => {
 
   it("may be a plain folder of LoRAs or of checkpoints", async () => {
     expect(await discovered("mine", { "mine/a/ink.safetensors": lora() })).toEqual({ loras: ["mine"] });
+    expect(await discovered("mine", folders("mine/styles", "mine/controlnet"))).toEqual({ loras: ["mine"] });
     expect(await discovered("big", { "big/a.ckpt": "", "big/b.gguf": "" })).toEqual({ checkpoints: ["big"] });
     expect(await discovered("Embeddings", folders("Embeddings"))).toEqual({ embeddings: ["Embeddings"] });
   });

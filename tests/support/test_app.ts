@@ -150,7 +150,9 @@ export async function stoppedApp(tree: Tree = {}, options: TestOptions = {}): Pr
   );
   const settings = typeof options.settings === "function" ? options.settings(disk) : options.settings;
   const folder_paths = Object.fromEntries(keys.map((key) => [key, [disk.path(key)]]));
-  if (!tree["data/settings.json"]) await disk.write({ "data/settings.json": { folder_paths, ...settings } });
+  if (!tree["data/settings.json"]) {
+    await disk.write({ "data/settings.json": { folder_paths, watch_folders: "off", ...settings } });
+  }
   return new TestApp(disk, options);
 }
 

@@ -2,6 +2,7 @@ import { checkpoint } from "./checkpoint.ts";
 import { hashFile } from "./hash_file.ts";
 import { probeModel } from "./model_entry.ts";
 import { readModels, readTrainedWords } from "./read_models.ts";
+import { ONLINE_TASKS } from "./online/mod.ts";
 import { ORGANIZE_TASKS } from "./organize/mod.ts";
 import { RECIPE_TASKS } from "./recipes/mod.ts";
 import { thumbnail } from "./thumbnail.ts";
@@ -17,5 +18,6 @@ export const TASKS = {
   thumbnail,
   checkpoint,
   ...ORGANIZE_TASKS,
+  ...ONLINE_TASKS,
   ...RECIPE_TASKS,
 };

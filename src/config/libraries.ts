@@ -55,7 +55,7 @@ export function removeLibrary(document: JsonObject, name: string): JsonObject {
  */
 export function openAsLibrary(
   document: JsonObject,
-  { folders, source, name }: { folders: FolderPaths; source: string; name: string },
+  { folders, source, name }: { folders: FolderPaths; source: string[]; name: string },
 ): JsonObject {
   const { libraries, activeLibrary } = viewOf(document);
   const stored = librariesOf(document).libraries;
@@ -66,7 +66,7 @@ export function openAsLibrary(
   const same = candidates.find((library) => signature(foldersOf(library)) === signature(folders));
   if (same !== undefined) return activateLibrary(document, same);
 
-  let target = candidates.find((library) => stored.get(library)?.opened_from === source) ??
+  let target = candidates.find((library) => String(stored.get(library)?.opened_from) === String(source)) ??
     (signature(foldersOf(activeLibrary)) ? undefined : activeLibrary);
   for (let count = 1; target === undefined; count++) {
     const free = count === 1 ? name : `${name} ${count}`;

@@ -1,4 +1,4 @@
-import { parse, relative } from "node:path";
+import { dirname, parse, relative } from "node:path";
 import { tryStat } from "../files/read.ts";
 import { absolute, slashed } from "../formats/paths.ts";
 import type { DataFolder } from "./data_folder.ts";
@@ -10,10 +10,14 @@ export function resolveStored(data: DataFolder, stored: string): string {
   return absolute(data.path, path.startsWith("/") ? path : path.replaceAll("\\", "/"));
 }
 
+/** A folder that is absent counts as on the device of the nearest one above it. */
+async function deviceOf(path: string): Promise<number | undefined> {
+  return (await tryStat(path))?.dev ?? (dirname(path) === path ? undefined : await deviceOf(dirname(path)));
+}
+
 async function isOnSameDrive(a: string, b: string): Promise<boolean> {
   if (Deno.build.os === "windows") return parse(a).root.toLowerCase() === parse(b).root.toLowerCase();
-  const [first, second] = await Promise.all([tryStat(a), tryStat(b)]);
-  return first !== undefined && first.dev === second?.dev;
+  return await deviceOf(a) === await deviceOf(b);
 }
 
 /** The form in which a path is saved: in portable mode, relative if it travels with the data folder. */

@@ -66,7 +66,7 @@ export class Library {
   /** Makes these installations or folders the library in use. Other libraries stay as they are. */
   async openFolders(paths: string[]): Promise<void> {
     const folders = await discoverFolders(this.base.host, paths);
-    const opened = { folders, source: paths.toSorted().join("\n"), name: basename(paths[0]!) || paths[0]! };
+    const opened = { folders, source: paths.toSorted(), name: basename(paths[0]!) || paths[0]! };
     await this.base.settings.edit((document) => openAsLibrary(document, opened));
   }
 

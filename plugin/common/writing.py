@@ -31,8 +31,8 @@ def replace_file(path: Path, data: bytes) -> None:
 
 
 def next_counter(folder: Path, prefix: str) -> int:
-    """One more than the highest number that follows `<prefix>_` in the folder's names."""
-    numbered = re.compile(re.escape(prefix) + r"_(\d{1,9})(?!\d)", re.IGNORECASE)
+    """One more than the highest number that follows `<prefix>_` in the folder's names. A timestamp is no counter."""
+    numbered = re.compile(re.escape(prefix) + r"_0*(\d{1,9})(?!\d)", re.IGNORECASE)
     names = os.listdir(folder) if folder.is_dir() else []
     return 1 + max((int(found[1]) for name in names if (found := numbered.match(name))), default=0)
 

@@ -1,4 +1,5 @@
 import type { DefineCommand } from "../context.ts";
 import { identifyCommand } from "./identify.ts";
+import { verifyCommand } from "./verify.ts";
 
-export const IDENTIFY_COMMANDS: readonly DefineCommand[] = [identifyCommand];
+export const IDENTIFY_COMMANDS: readonly DefineCommand[] = [identifyCommand, verifyCommand];

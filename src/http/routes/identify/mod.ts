@@ -1,4 +1,9 @@
 import type { App } from "../../../app.ts";
 import type { Api } from "../../api.ts";
+import { healthRoutes } from "./health.ts";
+import { identityRoutes } from "./identity.ts";
 
-export function identifyRoutes(_api: Api, _app: App): void {}
+export function identifyRoutes(api: Api, app: App): void {
+  identityRoutes(api, app);
+  healthRoutes(api, app);
+}

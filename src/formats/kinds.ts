@@ -1,5 +1,5 @@
 /** The table of kinds of model. Everything that differs between kinds is a column here. */
-import type { FileType } from "./identify/identity.ts";
+import { FILE_TYPES, type FileType } from "./identify/identity.ts";
 
 export interface FolderKey {
   /** The key in the `folder_paths` setting. */
@@ -10,7 +10,7 @@ export interface FolderKey {
   readonly folderNames: readonly string[];
   /** The `sub_type` of the models below it. */
   readonly subType: string;
-  /** The types of file that are at home here. */
+  /** The types of file that are at home here. Empty if no rule knows them, and then nothing counts as misplaced. */
   readonly holds: readonly FileType[];
   /** Types that are at home elsewhere, and that ComfyUI loads from here as well. */
   readonly tolerates?: readonly FileType[];
@@ -96,10 +96,11 @@ export const EMBEDDINGS: Kind = {
 type Row = Partial<Pick<Kind, "extensions" | "civitaiTypes"> & Omit<FolderKey, "key" | "subType">>;
 
 /** A kind with one folder key, which is ComfyUI's name for the folder and also the kind's id. */
-function plainKind(id: string, type: FileType, title: string, row: Row = {}): Kind {
+function plainKind(id: string, type: string, title: string, row: Row = {}): Kind {
   const { extensions = TORCH_EXTENSIONS, civitaiTypes = [], aliases = [], folderNames = [], ...folder } = row;
+  const holds = FILE_TYPES.filter((known) => known === type);
   const folders = [
-    { key: id, aliases, folderNames: [id, ...aliases, ...folderNames], subType: type, holds: [type], ...folder },
+    { key: id, aliases, folderNames: [id, ...aliases, ...folderNames], subType: type, holds, ...folder },
   ];
   return { id, singular: type, title, folders, extensions, civitaiTypes, variants: [] };
 }
@@ -149,6 +150,11 @@ export const KINDS: readonly Kind[] = [
   }),
   plainKind("gligen", "gligen", "GLIGEN"),
   plainKind("photomaker", "photomaker", "PhotoMaker"),
+  plainKind("frame_interpolation", "frame_interpolation", "Frame interpolation"),
+  plainKind("background_removal", "background_removal", "Background removal"),
+  plainKind("geometry_estimation", "geometry_estimation", "Geometry estimation"),
+  plainKind("optical_flow", "optical_flow", "Optical flow"),
+  plainKind("detection", "detection", "Detection", { civitaiTypes: ["detection"] }),
 ];
 
 export const FOLDER_KEYS: readonly FolderKey[] = KINDS.flatMap((kind) => kind.folders);
@@ -164,6 +170,6 @@ export function folderKeyNamed(name: string): FolderKey | undefined {
 
 /** The folder key to which a file should go, if it cannot be loaded from the one that it lies in. */
 export function properFolderKey(type: FileType, current: FolderKey): FolderKey | undefined {
-  if (current.holds.includes(type) || current.tolerates?.includes(type)) return undefined;
+  if (current.holds.length === 0 || current.holds.includes(type) || current.tolerates?.includes(type)) return undefined;
   return FOLDER_KEYS.find(({ holds }) => holds.includes(type));
 }

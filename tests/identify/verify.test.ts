@@ -29,10 +29,11 @@ describe("lora-manager verify", () => {
       "loras/cut.safetensors": sdxl().slice(0, -5),
       "loras/login.safetensors": "<!doctype html><title>Log in</title>",
       "loras/big.safetensors": file(checkpointShapes("sd1")),
+      "checkpoints/fine.ckpt": torchArchive(pickle(checkpointShapes("sd1"))),
       "checkpoints/trap.ckpt": torchArchive(pickle({}, calling("os", "getenv", "HOME"))),
     });
     const report = await verify(app);
-    expect(report).toMatchObject({ code: 1, checked: 5, faulty: 3, misplaced: 1 });
+    expect(report).toMatchObject({ code: 1, checked: 6, faulty: 3, misplaced: 1 });
     expect(report.found).toEqual([
       "trap.ckpt unsafe_pickle",
       "cut.safetensors truncated",

@@ -12,20 +12,23 @@ const MAIN_TYPES = [
   "upscaler",
 ] as const;
 
-export type FileType =
-  | typeof MAIN_TYPES[number]
-  | "control_patch"
-  | "model_patch"
-  | "clip_vision"
-  | "ip_adapter"
-  | "style_model"
-  | "hypernetwork"
-  | "gligen"
-  | "photomaker"
-  | "audio_encoder"
-  | "vae_approx"
-  | "latent_upscaler"
-  | "motion_module";
+export const FILE_TYPES = [
+  ...MAIN_TYPES,
+  "control_patch",
+  "model_patch",
+  "clip_vision",
+  "ip_adapter",
+  "style_model",
+  "hypernetwork",
+  "gligen",
+  "photomaker",
+  "audio_encoder",
+  "vae_approx",
+  "latent_upscaler",
+  "motion_module",
+] as const;
+
+export type FileType = typeof FILE_TYPES[number];
 
 export interface Identity {
   type?: FileType;

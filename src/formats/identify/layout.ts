@@ -38,16 +38,23 @@ const SHOWS_WIDTH: readonly [Role[], Role[]] = [["weight", "difference", "up"], 
 const FIRST_INDEX = /[._](\d+)[._]/;
 
 export class Layout {
-  readonly groups: Group[];
+  readonly groups: Group[] = [];
+  readonly #layerNames: string[];
 
   constructor(readonly tensors: Tensors) {
-    const patterns = Map.groupBy(Object.keys(tensors), withoutIndexes);
-    this.groups = [];
-    for (const [pattern, keys] of patterns) this.groups.push({ ...parseTensorName(pattern), keys });
+    for (const [pattern, keys] of Map.groupBy(Object.keys(tensors), withoutIndexes)) {
+      this.groups.push({ ...parseTensorName(pattern), keys });
+    }
+    this.#layerNames = [...new Set(this.groups.map(({ layer }) => layer))];
   }
 
   has(clue: Clue): boolean {
-    const { layer, part = "main", takes, gives, blocks, spelled, dimensions } = clue;
+    // Nearly every clue fails here, on one of a few dozen names.
+    for (const name of this.#layerNames) if (clue.layer.test(name)) return this.#meets(clue);
+    return false;
+  }
+
+  #meets({ layer, part = "main", takes, gives, blocks, spelled, dimensions }: Clue): boolean {
     const groups = this.groups.filter((group) => group.part === part && layer.test(group.layer));
     if (groups.length === 0) return false;
     const some = (test: (key: string, group: Group) => boolean): boolean =>

@@ -42,11 +42,12 @@ const WRAPPERS = /^(base_model\.model|module|_orig_mod|state_dict|params(_ema|-e
 const PREFIXES: readonly [RegExp, Part][] = [
   [/^(lora_(prior_)?te\d?_|lycoris_te\d?_|(text_encoder(s|_#|\d)?|te\d?|cond_stage_model|conditioner)\.)/, "text"],
   [/^(first_stage_model|vae|audio_vae|vocoder)\./, "vae"],
-  [/^(lora_(prior_)?unet|lora_transformer(?!_blocks)|lycoris(_unet)?)_+(diffusion_model_)?/, "main"],
+  [/^(lora_(prior_)?unet|lora_transformer|lycoris(_unet)?)_+(diffusion_model_)?/, "main"],
   [/^((model|diffusion_model|control_model|transformer|unet|net|dit)\.)+/, "main"],
 ];
 
-const INDEX = /(?<![^._])\d+(?![^._])/g;
+/** Digits between separators. It looks behind only once it has a digit, which is faster than at every letter. */
+const INDEX = /\d(?<![^._]\d)\d*(?![^._])/g;
 
 /** The one step that every tensor takes. The rest is done once for all the blocks that repeat a layer. */
 export function withoutIndexes(key: string): string {

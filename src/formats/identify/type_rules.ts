@@ -30,7 +30,7 @@ export const ATTACHMENT_RULES: readonly TypeRule[] = [
 ];
 
 const DECODER = clue(/^decoder_/);
-const CLIP_TOKENS = /^(text_model_embeddings_)?token_embedding$/;
+const CLIP_TOKENS = /^((text_model_)?embeddings_)?token_embedding$/;
 const T5_BLOCK = /^(encoder_block_#_layer_#_selfattention_q|enc_blk_#_attn_q)$/;
 const LLM_TOKENS = /^((language_model_)?(model_)?embed_tokens|token_embd)$/;
 const LLM_BLOCK = /^((language_model_)?(model_)?layers_#_self_attn_q_proj|blk_#_attn_q)$/;
@@ -46,9 +46,10 @@ export const STANDALONE_RULES: readonly TypeRule[] = [
 
   // The VAEs of SD 1, SD 2 and SDXL have the same shapes. So have those of Flux and SD 3, and of Wan 2.1 and Qwen-Image.
   rule("vae", { architecture: "flux2" }, clue(/^bn_running_mean$/, { gives: [128] }), DECODER),
-  rule("vae", { architecture: "svd" }, clue(/^decoder_.*mix_factor$/)),
+  rule("vae", { architecture: "svd" }, clue(/^decoder_mid_.*mix_factor$/)),
   rule("vae", { architecture: "wan", variant: "5b" }, clue(/^decoder_upsamples_#_upsamples_#_residual_/)),
   rule("vae", { architecture: "ltx" }, clue(/^decoder_up_blocks_#_res_blocks_#_conv1_conv$/)),
+  rule("vae", { architecture: "ltx" }, clue(/^decoder_conv_in_conv$/, { takes: [128] })),
   rule("vae", { architecture: "hunyuan-video" }, clue(/^decoder_conv_in_conv$/, { takes: [16] }), clue(/^quant_conv$/)),
   rule("vae", { architecture: "mochi" }, clue(/^(decoder_)?blocks_#_blocks_#_stack_#$/)),
   rule("vae", { architecture: "cosmos" }, clue(/^decoder_unpatcher3d_/)),
@@ -59,9 +60,15 @@ export const STANDALONE_RULES: readonly TypeRule[] = [
     clue(/^(decoder_transformer_blocks_#_scale1|pre_block_attn_zero_k_bias)$/),
   ),
   rule("vae", { architecture: "hunyuan-3d" }, clue(/^geo_decoder_/)),
-  rule("vae", {}, clue(/^decoder_(conv_in(_conv)?|middle_#_residual_#_gamma|layers_#_layers_#_beta)$/)),
+  rule(
+    "vae",
+    {},
+    clue(/^decoder_(conv_in(_conv(_s)?)?|block_#_snake1_beta|middle_#_residual_#_gamma|layers_#_layers_#_beta)$/),
+  ),
   rule("vae_approx", { form: "TAESD" }, clue(/^(taesd_)?((de|en)coder_)?(layers_)?#_conv_#$/, { takes: [64] })),
 
+  // ComfyUI uses SigLIP for its eyes only, also where the file holds both halves.
+  rule("clip_vision", { form: "SigLIP" }, clue(/^vision_model_head_probe$/), clue(/^logit_bias$/)),
   rule("text_encoder", { form: "CLIP-L" }, clue(CLIP_TOKENS, { takes: [768] })),
   rule("text_encoder", { form: "CLIP-H" }, clue(CLIP_TOKENS, { takes: [1024] })),
   rule("text_encoder", { form: "CLIP-G" }, clue(CLIP_TOKENS, { takes: [1280] })),
@@ -91,6 +98,14 @@ export const STANDALONE_RULES: readonly TypeRule[] = [
   rule("upscaler", { form: "OmniSR" }, clue(/^residual_layer_#_residual_layer_#_layer_/)),
   rule("upscaler", { form: "RCAN" }, clue(/^body_#_body_#_body_#_conv_du_#$/)),
   rule("upscaler", { form: "Compact" }, clue(/^body_#$/, { takes: [3], gives: [12, 27, 48], dimensions: 4 })),
+  rule("upscaler", { form: "Real-CUGAN" }, clue(/^unet1_conv1_down$/), clue(/^unet2_/)),
+  rule("upscaler", { form: "DRCT" }, clue(/^layers_#_swin1_attn_qkv$/)),
+  rule("upscaler", { form: "SCUNet" }, clue(/^m_down1_#_trans_block_/)),
   rule("upscaler", { form: "PLKSR" }, clue(/^feats_#_lk_conv$/)),
-  rule("upscaler", {}, clue(/^(conv_first|head_#)$/, { takes: [1, 3, 12], dimensions: 4 }), clue(LAST_CONVOLUTION)),
+  rule(
+    "upscaler",
+    {},
+    clue(/^(conv_first|head_#|gblocks_#|fea_conv|sft|to_feat)$/, { takes: [1, 3, 12], dimensions: 4 }),
+    clue(LAST_CONVOLUTION),
+  ),
 ];

@@ -61,7 +61,7 @@ export function healthRoutes(api: Api, app: App): void {
     summary: "Scan, with `deep` compare every file with its stored hash, and answer when done",
     body: z.object({ deep: z.boolean().default(false), limit }),
     reply: Verified,
-  }, async ({ body }) => {
+  }, async ({ body }): Promise<Verified> => {
     const { unread, ...outcome } = await verifyLibrary(app, body);
     const health = await libraryHealth(app, body.limit);
     const known = new Set(health.findings.filter(({ severity }) => severity === "error").map(({ path }) => path));

@@ -69,7 +69,7 @@ export function identityRoutes(api: Api, app: App): void {
     }
     const { history, mover } = app.organizer;
     const operation = history.begin("move", kind.id);
-    const moved = await mover.move(model, place, operation);
+    const { model: moved } = await mover.move(model, place, operation);
     const item = modelItem(moved);
     return { success: true, kind: moved.kind.id, new_file_path: moved.path, item, operation_id: operation.id };
   });

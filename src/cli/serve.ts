@@ -1,20 +1,24 @@
 import { once } from "node:events";
 import { InvalidArgumentError } from "commander";
 import { type App, createApp } from "../app.ts";
+import { withComfyFolders } from "../comfy/folders.ts";
 import { type DataFolder, findDataFolder } from "../config/data_folder.ts";
 import { openOnDesktop } from "../config/desktop.ts";
 import { modeOf } from "../config/host.ts";
 import { DataFolderLock, type Instance } from "../config/instance.ts";
+import type { FolderPaths } from "../config/settings_schema.ts";
 import { VERSION } from "../config/version.ts";
 import { writeDemoLibrary } from "../demo/demo_library.ts";
 import { isFolder } from "../files/read.ts";
 import { absolute, below } from "../formats/paths.ts";
+import { success } from "../http/api.ts";
 import { ApiClient } from "../http/client.ts";
 import { isLoopback } from "../http/guards/addresses.ts";
 import { Libraries } from "../http/routes/libraries.ts";
 import { DEFAULT_HOST, DEFAULT_PORT, type Server, startServer } from "../http/server.ts";
 import { claim } from "./attach.ts";
 import { folderArgument } from "./arguments.ts";
+import { comfyFolders, handshake, parentEnded } from "./comfy/plugin_mode.ts";
 import type { CliContext, DefineCommand, GlobalOptions } from "./context.ts";
 import { printable } from "./output.ts";
 
@@ -87,6 +91,27 @@ async function serve(context: CliContext, data: DataFolder, folders: string[], o
   if (!interrupted.aborted) await once(interrupted, "abort");
 }
 
+/** ComfyUI's plugin reads the address from standard output, and passes standard error on to its log. */
+async function serveComfyUI(context: CliContext, data: DataFolder, folders: FolderPaths): Promise<void> {
+  const { host, terminal } = context;
+  const interrupted = AbortSignal.any([context.interrupted, parentEnded()]);
+  const owner = await claim(data, { ...context, interrupted });
+  if (!(owner instanceof DataFolderLock)) {
+    using client = new ApiClient(owner, interrupted);
+    await client.post("/comfy/folders", success({}), { folder_paths: folders });
+    return terminal.out(handshake(owner, true));
+  }
+
+  await using lock = owner;
+  await using app = await createApp(host, data, { echo: (line) => terminal.err(line + "\n") });
+  await app.settings.edit((document) => withComfyFolders(document, folders));
+  await using server = await startServer(app, { port: 0 });
+  app.start();
+  await lock.publish({ url: server.url, secret: server.secret, pid: Deno.pid, temporary: false });
+  terminal.out(handshake(server, false));
+  if (!interrupted.aborted) await once(interrupted, "abort");
+}
+
 async function serveDemo(context: CliContext, options: ServeOptions): Promise<void> {
   const home = absolute(await Deno.makeTempDir({ prefix: "lora-manager-demo-" }));
   try {
@@ -110,6 +135,8 @@ export const serveCommand: DefineCommand = (program, context) => {
       const options: ServeOptions = command.optsWithGlobals();
       if (options.demo && folders.length > 0) command.error("error: --demo takes no folder");
       if (options.demo) return await serveDemo(context, options);
-      await serve(context, await findDataFolder(context.host, options), folders, options);
+      const data = await findDataFolder(context.host, options);
+      const ofComfyUI = comfyFolders(context.host);
+      await (ofComfyUI ? serveComfyUI(context, data, ofComfyUI) : serve(context, data, folders, options));
     });
 };

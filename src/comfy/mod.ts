@@ -1,7 +1,32 @@
 import type { Feature, Foundation } from "../foundation.ts";
+import type { Library } from "../library/library.ts";
+import { Graphs } from "./graphs.ts";
+import { Resolver } from "./resolver.ts";
+import { TagList } from "./tag_list.ts";
+import { Usage } from "./usage.ts";
+import { Wildcards } from "./wildcards.ts";
 
-export type Comfy = Feature;
+/** What ComfyUI's nodes and widgets ask of the library. */
+export interface Comfy extends Feature {
+  resolver: Resolver;
+  wildcards: Wildcards;
+  tags: TagList;
+  graphs: Graphs;
+  usage: Usage;
+}
 
-export function openComfy(_services: Foundation): Promise<Comfy> {
-  return Promise.resolve({});
+export function openComfy(services: Foundation & { library: Library }): Promise<Comfy> {
+  const { library, settings, cleanup } = services;
+  const usage = new Usage(services, library.roots);
+  return Promise.resolve({
+    resolver: new Resolver(library, settings),
+    wildcards: new Wildcards(services),
+    tags: new TagList(services),
+    graphs: new Graphs(),
+    usage,
+    start(): void {
+      const importing = usage.importUpstream();
+      cleanup.defer(() => importing);
+    },
+  });
 }

@@ -51,6 +51,12 @@ export function workflowName({ folder, file }: { folder: string; file: string })
   return below(folder, stemOf(file));
 }
 
+/** The strengths that a model's usage tips give. */
+export function recommendedStrengths({ usageTips }: Model): { strength?: number; clipStrength?: number } {
+  const tips = UsageTips.parse(usageTips);
+  return { strength: tips?.strength, clipStrength: tips?.clip_strength ?? tips?.clipStrength };
+}
+
 export class Pools {
   constructor(private readonly listing: Listing, private readonly models: Models, private readonly roots: Roots) {}
 
@@ -58,6 +64,14 @@ export class Pools {
     return await (await this.#available(filter)).innerJoin("model_details", "model_id", "id")
       .select(["folder", "file", "base_model as baseModel", sql<string>`json ->> 'name'`.as("name")])
       .orderBy(by).orderBy("path_key").execute();
+  }
+
+  /** A part of a pool in the order of its file names, and the size of the whole. */
+  async stretch(filter: ModelFilter, { offset, limit }: Range): Promise<{ total: number; models: Model[] }> {
+    const pool = await this.#available(filter);
+    const { total } = await pool.select((eb) => eb.fn.countAll<number>().as("total")).executeTakeFirstOrThrow();
+    const rows = await pool.select("id").orderBy("stem_key").orderBy("path_key").limit(limit).offset(offset).execute();
+    return { total, models: await this.models.byIds(rows.map(({ id }) => id)) };
   }
 
   /** Relative paths for autocompletion. Every word must occur and no `-word` may; the closest matches are first. */
@@ -115,9 +129,9 @@ export class Pools {
         100;
     };
     return (await this.models.byIds(drawn)).map((model) => {
-      const tips = UsageTips.parse(model.usageTips);
-      const strength = draw(tips?.strength, request.modelStrength);
-      const clip = request.clipStrength && draw(tips?.clip_strength ?? tips?.clipStrength, request.clipStrength);
+      const tips = recommendedStrengths(model);
+      const strength = draw(tips.strength, request.modelStrength);
+      const clip = request.clipStrength && draw(tips.clipStrength, request.clipStrength);
       return { model, strength, clipStrength: clip ?? strength };
     });
   }

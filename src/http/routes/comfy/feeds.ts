@@ -1,3 +1,9 @@
 import type { Feed } from "../../sockets.ts";
 
-export const COMFY_FEEDS: readonly Feed[] = [];
+/** The plugin, or a tab behind LM-Remote, asks with `?comfyui` for the events that are meant for ComfyUI's page. */
+const graphFeed: Feed = (send, { comfy }, request) =>
+  request.searchParams.has("comfyui")
+    ? comfy.graphs.attach((event, data) => send({ type: "comfyui", event, data }))
+    : new DisposableStack();
+
+export const COMFY_FEEDS: readonly Feed[] = [graphFeed];

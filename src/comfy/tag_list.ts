@@ -1,0 +1,81 @@
+import { setImmediate as breathe } from "node:timers/promises";
+import { LRUCache } from "lru-cache";
+import { resolveStored } from "../config/stored_paths.ts";
+import { chunks } from "../db/lists.ts";
+import { mtimeOf, readText, tryStat } from "../files/read.ts";
+import { MIB } from "../formats/limits.ts";
+import { below } from "../formats/paths.ts";
+import { separatorOf, type Tag, tagKey, tagReader } from "../formats/prompts/tag_list.ts";
+import type { Foundation } from "../foundation.ts";
+import type { Range } from "../library/query/listing.ts";
+
+const MAX_BYTES = 64 * MIB;
+const KEPT_MS = 15 * 60_000;
+const LINES_AT_A_TIME = 2000;
+
+interface Entry {
+  /** The tag and its aliases as keys, each after a line break. */
+  keys: string;
+  line: string;
+  category: number;
+  posts: number;
+}
+
+export interface TagMatch extends Tag {
+  /** Set when the tag's own name is not what matched. */
+  alias?: string;
+}
+
+/** The user's list of prompt tags. It is in memory only while someone is typing prompts. */
+export class TagList {
+  readonly #loaded = new LRUCache<string, Promise<{ entries: Entry[]; read(line: string): Tag | undefined }>>({
+    max: 1,
+    ttl: KEPT_MS,
+    ttlAutopurge: true,
+    updateAgeOnGet: true,
+  });
+
+  constructor(private readonly base: Pick<Foundation, "data" | "settings" | "cleanup">) {
+    base.cleanup.defer(() => this.#loaded.clear());
+  }
+
+  get file(): string {
+    const { data, settings: { values: { tag_list_path } } } = this.base;
+    return tag_list_path ? resolveStored(data, tag_list_path) : below(data.path, "tags.csv");
+  }
+
+  /** The tags that begin with the text, or have an alias that does. The most used are first. */
+  async search(text: string, categories: number[], { offset, limit }: Range): Promise<TagMatch[]> {
+    const info = await tryStat(this.file);
+    if (!info) return [];
+    const version = `${this.file} ${mtimeOf(info)} ${info.size}`;
+    if (!this.#loaded.has(version)) this.#loaded.set(version, this.#load());
+    const { entries, read } = await this.#loaded.get(version)!;
+
+    const key = tagKey(text);
+    const matches = entries.values()
+      .filter(({ keys, category }) =>
+        keys.includes(`\n${key}`) && (!categories.length || categories.includes(category))
+      );
+    return matches.drop(offset).take(limit).toArray().map(({ line }) => {
+      const tag = read(line)!;
+      const isMatch = (name: string): boolean => tagKey(name).startsWith(key);
+      return { ...tag, alias: isMatch(tag.name) ? undefined : tag.aliases.find(isMatch) };
+    });
+  }
+
+  async #load(): Promise<{ entries: Entry[]; read(line: string): Tag | undefined }> {
+    const text = await readText(this.file, MAX_BYTES) ?? "";
+    const read = tagReader(separatorOf(text));
+    const entries: Entry[] = [];
+    for (const lines of chunks(text.split(/[\r\n]+/), LINES_AT_A_TIME)) {
+      for (const line of lines) {
+        const tag = read(line);
+        const keys = tag && tagKey([tag.name, ...tag.aliases].join("\n"));
+        if (tag) entries.push({ keys: `\n${keys}`, line, category: tag.category, posts: tag.posts });
+      }
+      await breathe();
+    }
+    return { entries: entries.sort((a, b) => b.posts - a.posts), read };
+  }
+}

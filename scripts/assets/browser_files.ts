@@ -5,6 +5,7 @@ import type { StaticFile } from "../../src/config/assets.ts";
 import { deno, filesBelow, inCheckout, temporaryFolder } from "../checkout.ts";
 import type { BrowserBundle } from "./bundles.ts";
 import { COMFY_BUNDLES } from "./comfy_bundles.ts";
+import { mergedLocales } from "./locales.ts";
 
 /** Each group is bundled on its own, so that ComfyUI's page shares no chunk with ours. */
 const BUNDLES: BrowserBundle[] = [
@@ -16,8 +17,7 @@ const BUNDLES: BrowserBundle[] = [
 /** Folders of the checkout that are served as they are, and the path under which they appear. */
 const COPIED: Record<string, string> = { "static/images": "images" };
 
-async function staticFile(path: string): Promise<StaticFile> {
-  const bytes = await Deno.readFile(path);
+function staticFile(bytes: Uint8Array | string): StaticFile {
   const version = createHash("sha256").update(bytes).digest("hex").slice(0, 16);
   return { gzipped: new Uint8Array(gzipSync(bytes, { level: 9 })), version };
 }
@@ -38,10 +38,13 @@ export async function buildBrowserFiles(): Promise<Map<string, StaticFile>> {
     ),
   );
   const files = new Map<string, StaticFile>();
-  for (const file of await filesBelow(built.path)) files.set(file, await staticFile(`${built.path}/${file}`));
+  for (const file of await filesBelow(built.path)) {
+    files.set(file, staticFile(await Deno.readFile(`${built.path}/${file}`)));
+  }
+  for (const [language, json] of await mergedLocales()) files.set(`locales/${language}.json`, staticFile(json));
   for (const [folder, servedAs] of Object.entries(COPIED)) {
     for (const file of await filesBelow(inCheckout(folder))) {
-      files.set(`${servedAs}/${file}`, await staticFile(inCheckout(folder, file)));
+      files.set(`${servedAs}/${file}`, staticFile(await Deno.readFile(inCheckout(folder, file))));
     }
   }
   return files;

@@ -1,19 +1,18 @@
-import { html } from "htm/preact";
-import { renderToString } from "preact-render-to-string";
 import type { App } from "../../app.ts";
 import { LOGIN_PATH } from "../guards/guards.ts";
+import { messagesOf } from "./messages.ts";
 
-export function loginPage(_app: App, { next, wrongToken }: { next: string; wrongToken: boolean }): Response {
-  const page = html`
-    <main>
-      <form method="post" action=${LOGIN_PATH}>
-        ${wrongToken && html`<p role="alert">That is not the token.</p>`}
-        <label>Access token <input type="password" name="token" /></label>
-        <input type="hidden" name="next" value=${next} />
-        <button>Log in</button>
-      </form>
-    </main>
-  `;
-  const headers = { "Content-Type": "text/html; charset=utf-8" };
-  return new Response(`<!doctype html>${renderToString(page)}`, { status: 401, headers });
+export async function loginPage(
+  { settings, host }: App,
+  form: { next: string; wrongToken: boolean },
+): Promise<Response> {
+  const { renderLogin } = await import("../../../templates/login.ts");
+  const { language } = settings.values;
+  const markup = renderLogin({
+    ...form,
+    action: LOGIN_PATH,
+    language,
+    messages: await messagesOf(host.assets, language),
+  });
+  return new Response(markup, { status: 401, headers: { "Content-Type": "text/html; charset=utf-8" } });
 }

@@ -1,0 +1,84 @@
+/** What the pages need and upstream's routes do not tell. */
+import * as z from "zod";
+import type { KindSummary } from "../../../templates/shell/boot.ts";
+import type { App } from "../../app.ts";
+import { AppError } from "../../formats/errors.ts";
+import { KINDS } from "../../formats/kinds.ts";
+import { type Api, check, success } from "../api.ts";
+import { integer, many } from "../params.ts";
+import { filterOf, FilterQuery, ListQuery, searchOf, sortOf } from "../wire/list_query.ts";
+import { ModelItem, modelItem } from "../wire/model_item.ts";
+
+const LOADED_AT_ONCE = 2000;
+const EVERY_MODEL = 1_000_000_000;
+
+export function kindSummaries({ library }: App): KindSummary[] {
+  return KINDS.map((kind) => {
+    const { id, singular, title } = kind;
+    return { id, singular, title, has_folders: library.roots.of(kind).length > 0 };
+  });
+}
+
+export function viewRoutes(api: Api, app: App): void {
+  const { models, listing, facets } = app.library;
+
+  api.get("/view/kinds", {
+    summary: "The kinds of model, and whether the library has folders for each",
+    reply: success({
+      kinds: z.array(z.object({ id: z.string(), singular: z.string(), title: z.string(), has_folders: z.boolean() })),
+    }),
+  }, () => ({ success: true, kinds: kindSummaries(app) }));
+
+  api.get("/{kind}/item", {
+    summary: "One model, by its id",
+    query: z.object({ id: integer(0, 0, Number.MAX_SAFE_INTEGER) }),
+    reply: ModelItem,
+  }, async ({ kind, query }) => {
+    const model = await models.byId(query.id);
+    if (model?.kind !== kind) throw new AppError("not_found", `There is no ${kind.singular} with the id ${query.id}.`);
+    return modelItem(model);
+  });
+
+  api.get("/{kind}/folder-counts", {
+    summary: "How many models lie directly in each folder",
+    query: FilterQuery,
+    reply: success({ folders: z.array(z.object({ value: z.string(), count: z.number() })).readonly() }),
+  }, async ({ kind, query }) => ({ success: true, folders: await facets.of("folder", filterOf(kind, query)) }));
+
+  api.get("/{kind}/filter-counts", {
+    summary: "How many models the list would hold with each `with=<parameter>=<value>` added to its filters",
+    query: z.looseObject({ with: many }),
+    reply: success({ counts: z.record(z.string(), z.number()) }),
+  }, async ({ kind, query }) => {
+    const counts: [string, number][] = [];
+    for (const added of query.with) {
+      const narrowed = check(FilterQuery, { ...query, ...Object.fromEntries(new URLSearchParams(added)) });
+      counts.push([added, await listing.count(filterOf(kind, narrowed))]);
+    }
+    return { success: true, counts: Object.fromEntries(counts) };
+  });
+
+  api.post("/{kind}/list-paths", {
+    summary: "The id and path of each model in the list, in a stretch of it, or among some ids",
+    query: ListQuery.omit({ page: true, page_size: true }).extend({
+      shelf: z.enum(["excluded", "missing"]).optional(),
+    }),
+    body: z.object({
+      offset: z.int().min(0).default(0),
+      limit: z.int().min(1).default(EVERY_MODEL),
+      ids: z.array(z.int()).optional(),
+    }),
+    reply: success({ models: z.array(z.tuple([z.number(), z.string()])) }),
+  }, async ({ kind, query, body }) => {
+    const { shelf } = query, among = body.ids && new Set(body.ids);
+    const filter = shelf ? { kind, shelf, search: searchOf(query), withMature: true } : filterOf(kind, query);
+    const ids = (await listing.ids(filter, sortOf(query.sort_by), body)).ids.filter((id) => among?.has(id) ?? true);
+    const found: [number, string][] = [];
+    for (let at = 0; at < ids.length; at += LOADED_AT_ONCE) {
+      for (const { id, path } of await models.byIds(ids.slice(at, at + LOADED_AT_ONCE))) found.push([id, path]);
+      // Lets other requests in.
+      await new Promise((resolve) => setTimeout(resolve));
+    }
+    return { success: true, models: found };
+  });
+}

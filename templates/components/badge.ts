@@ -1,0 +1,17 @@
+import { html } from "htm/preact";
+import type { ComponentChildren, VNode } from "preact";
+import type { Icon } from "../shell/layers.ts";
+import { classes } from "./button.ts";
+
+export interface BadgeProps {
+  tone?: "accent" | "success" | "warning" | "danger";
+  icon?: Icon;
+  title?: string;
+  children?: ComponentChildren;
+}
+
+export function Badge({ tone, icon, title, children }: BadgeProps): VNode {
+  return html`<span class=${classes("badge", tone)} title=${title}>${
+    icon && html`<${icon} size=${12} />`
+  }${children}</span>`;
+}

@@ -1,0 +1,76 @@
+import { html } from "htm/preact";
+import { Bookmark, Copy, EyeOff, FileQuestionMark, Images, X } from "lucide-preact";
+import type { VNode } from "preact";
+import type { KindStatus } from "../../src/http/routes/scan.ts";
+import { IconButton } from "../components/button.ts";
+import { moveToFolder } from "../organize/move.ts";
+import { kindAddress } from "../shell/addresses.ts";
+import type { ActionTarget } from "../shell/extension.ts";
+import { useExtensions } from "../shell/extensions.ts";
+import { useStore } from "../shell/store.ts";
+import { useBrowser } from "./browser.ts";
+import { FacetSection, LICENSE_FILTERS, LicenseSection, TagSection } from "./facets.ts";
+import { DropTarget, FolderTree } from "./folder_tree.ts";
+import { activeFilters, applyFilter, filtersExcept, shelfOf, SHELVES, withoutFilters } from "./list_query.ts";
+import { currentFilter, forgetFilter, savedFilters } from "./saved_filters.ts";
+import { Section, SideRow, useCounts } from "./sidebar_parts.ts";
+
+const SHELF_ICONS = { duplicates: Copy, excluded: EyeOff, missing: FileQuestionMark };
+
+export function Sidebar({ status }: { status?: KindStatus }): VNode {
+  const store = useStore(), { kind, drawerOpen } = useBrowser();
+  const { t, route } = store;
+  const flags = useExtensions("flagFilters");
+  const added = [...flags.map(({ param }) => `${param}=true`), ...LICENSE_FILTERS.map(({ added }) => added)];
+  const { counts = {} } =
+    useCounts<{ counts: Record<string, number> }>("filter-counts", { ...filtersExcept(store), with: added }).data ?? {};
+  const shelf = shelfOf(store);
+  const saved = savedFilters(store).filter((filter) => filter.kind === kind);
+  const onShelf = { duplicates: undefined, excluded: status?.counts.excluded, missing: status?.counts.missing };
+
+  const flagRows = flags.map(({ param, label, icon }, index) => {
+    const active = route.params.get(param) === "true", count = counts[`${param}=true`];
+    return (index === 0 || active || Boolean(count)) && html`
+      <${SideRow} key=${param} label=${t(label)} icon=${icon} count=${count} active=${active}
+        onClick=${() => applyFilter(store, { [param]: !active || undefined })} />
+    `;
+  });
+  const close = (): void => void (drawerOpen.value = false);
+  return html`
+    <div class="drawer-backdrop" onClick=${close}></div>
+    <aside class="sidebar scroll" aria-label=${t("sidebar.label")} onClick=${(event: Event) =>
+      (event.target as Element).closest("a") && close()}>
+      <div class="side-section">
+        <${DropTarget} onDrop=${(models: ActionTarget) => moveToFolder(store, models, "")}>
+          <${SideRow} label=${t("filter.all")} icon=${Images} count=${status?.counts.listed} href=${route.with(
+            withoutFilters(store),
+          )} active=${!shelf && activeFilters(store).length === 0} />
+        <//>
+        ${flagRows}
+        ${saved.map((filter) =>
+          html`
+            <${SideRow} key=${filter.name} label=${filter.name} icon=${Bookmark} href=${`${
+              kindAddress(kind)
+            }?${filter.query}`} active=${filter.query === currentFilter(store)}>
+              <${IconButton} icon=${X} label=${t("common.remove_named", { name: filter.name })} onClick=${() =>
+                forgetFilter(store, filter)} />
+              <//>
+          `
+        )}
+      </div>
+      <${FolderTree} />
+      ${useExtensions("facetFilters").map((facet) => html`<${FacetSection} key=${facet.param} facet=${facet} />`)}
+      <${TagSection} />
+      ${Boolean(status?.counts.listed) && added.every((one) => one in counts) &&
+        html`<${LicenseSection} counts=${counts} />`}
+      <${Section} title=${t("shelf.title")}>
+        ${SHELVES.map((name) =>
+          html`
+            <${SideRow} label=${t(`shelf.${name}`)} icon=${SHELF_ICONS[name]} count=${onShelf[name] ||
+              undefined} href=${kindAddress(kind, { shelf: name })} active=${shelf === name} />
+          `
+        )}
+      <//>
+    </aside>
+  `;
+}

@@ -1,0 +1,58 @@
+import { html } from "htm/preact";
+import { ChevronRight } from "lucide-preact";
+import type { ComponentChildren, VNode } from "preact";
+import { classes } from "../components/button.ts";
+import type { Query } from "../shell/api.ts";
+import type { Icon } from "../shell/layers.ts";
+import { type Queried, useQuery } from "../shell/queries.ts";
+import { useStore } from "../shell/store.ts";
+import { MODELS_CHANGED, useBrowser } from "./browser.ts";
+
+const AFTER_THE_CARDS_MS = 250;
+
+/** Counts are asked for after the cards, which they must never hold up. `route` is below the kind. */
+export function useCounts<Reply>(route: string, query: Query): Queried<Reply> {
+  const options = { refreshOn: MODELS_CHANGED, delayMs: AFTER_THE_CARDS_MS };
+  return useQuery<Reply>(`${useBrowser().kind}/${route}`, query, options);
+}
+
+export function Section({ title, children }: { title: string; children: ComponentChildren }): VNode {
+  return html`
+    <details class="side-section" open>
+      <summary class="section-title">${title}<${ChevronRight} size=${12} class="flip" /></summary>
+      ${children}
+    </details>
+  `;
+}
+
+export interface SideRowProps {
+  label: string;
+  icon?: Icon;
+  count?: number;
+  /** A row with an address is a place; one with `onClick` is a switch. */
+  href?: string;
+  onClick?(event: MouseEvent): void;
+  active?: boolean;
+  class?: string;
+  /** A second control, at the row's end. */
+  children?: ComponentChildren;
+}
+
+export function SideRow(
+  { label, icon, count, href, onClick, active = false, class: extra, children }: SideRowProps,
+): VNode {
+  const { format } = useStore();
+  const content = html`
+    ${icon && html`<${icon} size=${15} />`}
+    <span class="truncate grow" title=${label}><bdi>${label}</bdi></span>
+    ${count !== undefined && html`<span class="side-count">${format.number(count)}</span>`}
+  `;
+  return html`
+    <div class=${classes("side-row", active && "active", extra)}>
+      ${href
+        ? html`<a href=${href} draggable=${false} aria-current=${active || undefined}>${content}</a>`
+        : html`<button type="button" aria-pressed=${active} onClick=${onClick}>${content}</button>`}
+      ${children}
+    </div>
+  `;
+}

@@ -1,0 +1,3 @@
+import type { Extension } from "../shell/extension.ts";
+
+export const ONLINE: Extension = {};

@@ -4,6 +4,7 @@ import { useLayoutEffect, useState } from "preact/hooks";
 import type { KindStatus } from "../../src/http/routes/scan.ts";
 import type { ModelItem } from "../../src/http/wire/model_item.ts";
 import { classes } from "../components/button.ts";
+import { useExtensions } from "../shell/extensions.ts";
 import { usePagedList } from "../shell/paged_list.ts";
 import { useLive, useQuery, useRefresh } from "../shell/queries.ts";
 import { useStore } from "../shell/store.ts";
@@ -34,6 +35,7 @@ export function ModelsPage({ kind }: { kind: string }): VNode {
     if (job.type === "scan" && job.scope === kind && job.status !== "running") void status.reload();
   });
 
+  const shelfView = useExtensions("shelves").find(({ id }) => id === shelf)?.view;
   const hasFolders = kinds.value.some(({ id, has_folders }) => id === kind && has_folders);
   const look = classes(
     "library",
@@ -51,7 +53,7 @@ export function ModelsPage({ kind }: { kind: string }): VNode {
             <${FilterChips} />
             <div class="library-scroll scroll">
               <${Notices} status=${status.data} />
-              <${Results} status=${status.data} />
+              ${shelfView ? html`<${shelfView} kind=${kind} />` : html`<${Results} status=${status.data} />`}
             </div>
             <${ScanProgress} />
             <${SelectionBar} />

@@ -105,6 +105,12 @@ export interface SettingsSection {
   view: ComponentType;
 }
 
+/** Drawn in place of the grid at `?shelf=<id>`. */
+export interface ShelfView {
+  id: string;
+  view: ComponentType<{ kind: string }>;
+}
+
 export interface Extension {
   pages?: Page[];
   /** Tabs of the model view, after Description. */
@@ -118,6 +124,7 @@ export interface Extension {
   modelActions?: ModelAction[];
   libraryActions?: LibraryAction[];
   folderActions?: FolderAction[];
+  shelves?: ShelfView[];
   commands?: Command[];
   /** Drawn on every page, for such things as dropping and pasting. */
   overlays?: ComponentType[];

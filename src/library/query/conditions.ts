@@ -74,6 +74,14 @@ function fitting({ worksWith, loads }: ModelFilter): (Condition | undefined)[] {
   ];
 }
 
+function usedOn(kind: string, period: string): Condition {
+  const inPeriod = sql`instr(day, ${period}) = 1`;
+  return sql`id IN (
+    SELECT id FROM usage CROSS JOIN models USING (sha256) WHERE usage.kind = ${kind} AND ${inPeriod}
+    UNION ALL SELECT model_id FROM usage_unhashed WHERE ${inPeriod}
+  )`;
+}
+
 export function onShelf({ kind, shelf = "listed" }: ModelFilter, useIndex = true): Condition {
   const hidden = {
     listed: [0],
@@ -101,6 +109,8 @@ export function simpleConditions(filter: ModelFilter): (Condition | false | unde
     filter.favoritesOnly && sql`favorite`,
     filter.updatesOnly && sql`update_available`,
     filter.problemsOnly && sql`has_problems`,
+    filter.neverUsed && sql`usage_count = 0 AND id NOT IN (SELECT model_id FROM usage_unhashed)`,
+    filter.usedOn !== undefined && usedOn(filter.kind.id, filter.usedOn),
     licensed(LICENSE.noCredit, filter.creditRequired === undefined ? undefined : !filter.creditRequired),
     licensed(LICENSE.sellImages, filter.allowSelling),
     filter.initial !== undefined && sql`initial = ${filter.initial.toUpperCase()}`,

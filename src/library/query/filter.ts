@@ -45,6 +45,9 @@ export interface ModelFilter {
   favoritesOnly?: boolean;
   updatesOnly?: boolean;
   problemsOnly?: boolean;
+  neverUsed?: boolean;
+  /** A day as `YYYY-MM-DD`, or a month as `YYYY-MM`. */
+  usedOn?: string;
   creditRequired?: boolean;
   allowSelling?: boolean;
   search?: Search;

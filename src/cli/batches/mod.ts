@@ -1,3 +1,4 @@
 import type { DefineCommand } from "../context.ts";
+import { batchCommand } from "./check.ts";
 
-export const BATCH_COMMANDS: readonly DefineCommand[] = [];
+export const BATCH_COMMANDS: readonly DefineCommand[] = [batchCommand];

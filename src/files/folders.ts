@@ -1,5 +1,5 @@
 import { dirname } from "node:path";
-import { isInside, slashed } from "../formats/paths.ts";
+import { below, isInside, slashed } from "../formats/paths.ts";
 import { tryStat, unlessAbsent } from "./read.ts";
 
 /** True also of a link that leads nowhere. */
@@ -10,6 +10,21 @@ export async function exists(path: string): Promise<boolean> {
 /** Some Windows volumes, such as RAM disks and cloud drives, cannot report a real path. */
 export function realPathOrSelf(path: string): Promise<string> {
   return Deno.realPath(path).then(slashed, () => path);
+}
+
+/** None if the folder is absent. For folders of the program's own, which are small. */
+export async function namesIn(folder: string): Promise<string[]> {
+  return await unlessAbsent(Array.fromAsync(Deno.readDir(folder), ({ name }) => name)) ?? [];
+}
+
+/** The files below a folder, as paths relative to it. Links are not followed. */
+export async function filesBelow(folder: string): Promise<string[]> {
+  let files: string[] = [];
+  for (const { name, isDirectory } of await unlessAbsent(Array.fromAsync(Deno.readDir(folder))) ?? []) {
+    if (!isDirectory) files.push(name);
+    else files = files.concat((await filesBelow(below(folder, name))).map((file) => below(name, file)));
+  }
+  return files;
 }
 
 /** The folders that have to be made for this one to exist, outermost first. */

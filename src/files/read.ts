@@ -33,6 +33,21 @@ export function mtimeOf(info: Deno.FileInfo): number {
   return info.mtime?.getTime() ?? 0;
 }
 
+/** Whether two paths lead to one file, through a link of either sort. */
+export async function isSameFile(a: string, b: string): Promise<boolean> {
+  const [first, second] = await Promise.all([a, b].map(fileIdentity));
+  return first !== undefined && first === second;
+}
+
+/** Equal for all paths to one file. Undefined if it cannot be reached. */
+export async function fileIdentity(path: string): Promise<string | undefined> {
+  const info = await tryStat(path);
+  if (!info) return undefined;
+  // Some file systems number every file alike, or beyond what a number holds exactly.
+  if (info.ino && (info.nlink ?? 1) > 1) return `${info.dev}:${info.ino}:${info.size}:${mtimeOf(info)}`;
+  return await Deno.realPath(path).catch(() => path);
+}
+
 function checkReadable(info: Deno.FileInfo, limit: number, name: string): void {
   if (!info.isFile) throw new AppError("invalid", `${name} is not a file.`);
   if (info.size > limit) {

@@ -1,12 +1,17 @@
 import type { Anchors } from "../../files/anchors.ts";
 import { Journal } from "../../files/journal.ts";
 import type { Feature, Foundation } from "../../foundation.ts";
+import { Backups } from "../backup/backups.ts";
+import { Doctor } from "../doctor/doctor.ts";
 import { Editor } from "../edit/editor.ts";
 import { ModelLocks } from "../edit/model_locks.ts";
 import { Previews } from "../edit/previews.ts";
 import { SidecarStore } from "../edit/sidecar_store.ts";
 import type { Library } from "../library.ts";
+import { Reuniter } from "../watch/reuniter.ts";
+import { Watcher } from "../watch/watcher.ts";
 import { Arranger } from "./arranger.ts";
+import { Deduplicator } from "./deduplicator.ts";
 import { FileChanges } from "./file_changes.ts";
 import { History } from "./history.ts";
 import { HistoryPages } from "./history_pages.ts";
@@ -14,6 +19,7 @@ import { Mover } from "./mover.ts";
 import type { ChangeServices } from "./services.ts";
 import { Templates } from "./templates.ts";
 import { Trash } from "./trash.ts";
+import { Upkeep } from "./upkeep.ts";
 
 /** Every way to change the library. */
 export interface Organizer extends Feature {
@@ -27,6 +33,12 @@ export interface Organizer extends Feature {
   trash: Trash;
   templates: Templates;
   arranger: Arranger;
+  deduplicator: Deduplicator;
+  reuniter: Reuniter;
+  watcher: Watcher;
+  backups: Backups;
+  upkeep: Upkeep;
+  doctor: Doctor;
 }
 
 function changeServices(base: Foundation & { library: Library }): ChangeServices {
@@ -51,12 +63,17 @@ function changeServices(base: Foundation & { library: Library }): ChangeServices
 export async function openOrganizer(base: Foundation & { library: Library }): Promise<Organizer> {
   const services = changeServices(base);
   const { journal, history, files } = services;
+  const editor = new Editor(services);
+  const backups = new Backups(services, editor);
+  await backups.refill();
   await journal.recover();
 
-  const editor = new Editor(services);
   const mover = new Mover(services);
   const trash = new Trash(services);
   const templates = new Templates(base.settings);
+  const reuniter = base.library.scanner.passListener = new Reuniter(services);
+  const watcher = new Watcher(base);
+  const upkeep = new Upkeep(services, backups, trash);
   return {
     journal,
     history,
@@ -68,5 +85,14 @@ export async function openOrganizer(base: Foundation & { library: Library }): Pr
     trash,
     templates,
     arranger: new Arranger(services, templates, mover),
+    deduplicator: new Deduplicator(services, editor, trash),
+    reuniter,
+    watcher,
+    backups,
+    upkeep,
+    doctor: new Doctor({ ...services, backups }),
+    start(): void {
+      for (const service of [reuniter, watcher, upkeep]) service.start();
+    },
   };
 }

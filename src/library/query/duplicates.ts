@@ -1,4 +1,5 @@
 import { sql } from "kysely";
+import { fileIdentity } from "../../files/read.ts";
 import { compareFolded } from "../../formats/text.ts";
 import type { Model } from "../model.ts";
 import type { Models } from "../models.ts";
@@ -17,8 +18,18 @@ function byOriginality(a: Model, b: Model): number {
 export class Duplicates {
   constructor(private readonly listing: Listing, private readonly models: Models) {}
 
-  byContent(filter: ModelFilter): Promise<Model[][]> {
-    return this.#sharing("sha256", filter);
+  /** Each real file counts once. The halves of a Wan pair are no copies, though their side files may claim one hash. */
+  async byContent(filter: ModelFilter): Promise<Model[][]> {
+    const groups: Model[][] = [];
+    for (const group of await this.#sharing("sha256", filter)) {
+      const identities = await Promise.all(group.map(({ path, root }) => root.online ? fileIdentity(path) : path));
+      const files = group.filter(({ size }, index) =>
+        size > 0 && identities[index] && identities.indexOf(identities[index]) === index
+      );
+      const isSure = files.every(({ hashState }) => hashState === "computed");
+      groups.push(...Map.groupBy(files, ({ noise, size }) => `${size} ${isSure || noise}`).values());
+    }
+    return groups.filter(({ length }) => length > 1);
   }
 
   byName(filter: ModelFilter): Promise<Model[][]> {

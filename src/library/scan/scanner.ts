@@ -1,20 +1,24 @@
 import { dirname } from "node:path";
 import { sql } from "kysely";
+import { listOf } from "../../db/lists.ts";
 import { HIDDEN } from "../../db/tables/library.ts";
-import { missingFolders, realPathOrSelf } from "../../files/folders.ts";
+import { exists, missingFolders, realPathOrSelf } from "../../files/folders.ts";
 import { Locks } from "../../files/locks.ts";
+import { headOf } from "../../formats/file_names.ts";
 import type { Kind } from "../../formats/kinds.ts";
 import { below, relativeInside } from "../../formats/paths.ts";
+import { fold } from "../../formats/text.ts";
 import type { Foundation } from "../../foundation.ts";
 import type { Job, JobControl } from "../../jobs/job.ts";
 import { Throttle } from "../../jobs/throttle.ts";
 import type { Place } from "../../workers/tasks/model_entry.ts";
+import type { FolderOutline, WalkRequest, WalkStep } from "../../workers/tasks/walk.ts";
 import type { Model, ModelPlace } from "../model.ts";
 import type { Models } from "../models.ts";
 import type { Located, Root, Roots } from "../roots.ts";
 import { indexRows } from "./index_rows.ts";
 import { knownModels, markMissing, writeModels } from "./index_writer.ts";
-import { placeKey, readRequest, ScanPass, type ScanSummary } from "./pipeline.ts";
+import { type PassOptions, placeKey, readRequest, ScanPass, type ScanSummary } from "./pipeline.ts";
 import { Surveyor } from "./survey.ts";
 
 const ANNOUNCE_INTERVAL_MS = 400;
@@ -24,15 +28,32 @@ export interface ObstacleReport {
   message: string;
 }
 
-function topOf(root: Root): Place {
-  return { rootId: root.id, rootPath: root.path, folder: "", sidecarFolder: root.sidecarFolder };
+export interface FolderChange {
+  folder: string;
+  /** The names that changed in it. Left out if any may have. */
+  names?: string[];
+  /** The model files that are in it now. Left out if it cannot be read. */
+  models?: string[];
+}
+
+/** Hears of every pass over folders. A scan is not over until `afterPass` is. */
+export interface PassListener {
+  beforePass(): Promise<void>;
+  afterPass(kind: Kind, signal: AbortSignal): Promise<void>;
+}
+
+function placeIn(root: Root, folder = ""): Place {
+  return { rootId: root.id, rootPath: root.path, folder, sidecarFolder: root.sidecarFolder };
 }
 
 /** Keeps the index in step with the disk. It never writes beside the models. */
 export class Scanner {
+  passListener?: PassListener;
   readonly #latest = new Map<Kind, Job<ScanSummary>>();
   readonly #passes = new Set<ScanPass>();
   readonly #held = new Locks();
+  /** One pass at a time for a kind: each would take what the other adds for missing. */
+  readonly #turns = new Locks();
   readonly #announcements = new Map<Kind, Throttle>();
   readonly #surveyor = new Surveyor((root) => this.#hasModels(root));
 
@@ -68,6 +89,44 @@ export class Scanner {
     return { found: own.found, added: sum("added"), changed: sum("changed"), missing: sum("missing") };
   }
 
+  /**
+   * Indexes what changed in some folders of a root, and all that is below the `deep` ones.
+   * Returns false, and does nothing, if the root has gone offline.
+   */
+  async scanPart(
+    root: Root,
+    { shallow, deep }: { shallow: FolderChange[]; deep: string[] },
+    signal: AbortSignal,
+  ): Promise<boolean> {
+    const { walked, boundaries } = await this.#surveyor.survey(root.kind, this.roots.all());
+    if (!walked.includes(root)) return false;
+    await this.#pass(root.kind, { full: false, job: { signal, progress: () => {} } }, async (pass) => {
+      const heads = new Map(shallow.flatMap(({ folder, names }) => names ? [[folder, names.map(headOf)]] : []));
+      await pass.run(
+        { ...boundaries, starts: shallow.map(({ folder }) => placeIn(root, folder)), shallow: { heads } },
+        [],
+      );
+      const starts = deep.map((folder) => placeIn(root, folder));
+      await pass.run({ ...boundaries, starts }, starts);
+      for (const change of shallow) await this.#sweepFolder(root, change, pass);
+    });
+    return true;
+  }
+
+  /** These folders as a scan would visit them, and with `deep` those below them. None for a root that is not walked. */
+  async outline(root: Root, folders: string[], deep: boolean): Promise<FolderOutline[]> {
+    const options = { outline: true, shallow: deep ? undefined : { heads: new Map() } };
+    return (await Array.fromAsync(this.walk(root, folders, options), (step) => step.folders)).flat();
+  }
+
+  /** Looks at the disk as a scan does, and leaves the index alone. */
+  async *walk(root: Root, folders = [""], options: Partial<WalkRequest> = {}): AsyncGenerator<WalkStep> {
+    if (folders.length === 0) return;
+    const { walked, boundaries } = await this.#surveyor.survey(root.kind, this.roots.all());
+    const starts = folders.map((folder) => placeIn(root, folder));
+    if (walked.includes(root)) yield* this.base.workers.scan.stream("walk", { ...boundaries, ...options, starts });
+  }
+
   /** Keeps scans and refreshes away from these places, while files there are between two states. */
   async hold(...places: ModelPlace[]): Promise<Disposable> {
     const keys = places.map(({ root, folder, file }) => placeKey(root.id, folder, file));
@@ -80,7 +139,7 @@ export class Scanner {
     const { db, workers } = this.base;
     using _ = await this.hold({ root, folder, file });
     const knownSideFiles = (await this.models.atPlace({ root, folder, file }))?.sideFiles ?? [];
-    const entry = await workers.quick.run("probeModel", { ...topOf(root), folder, file, knownSideFiles });
+    const entry = await workers.quick.run("probeModel", { ...placeIn(root, folder), file, knownSideFiles });
     const known = (await knownModels(db, root.id, folder, [file])).get(file);
     let id: number | undefined;
     if (entry) {
@@ -133,16 +192,37 @@ export class Scanner {
       await this.roots.setOnline(root, !root.online);
       this.announce(kind);
     }
-    const pass = new ScanPass(this.base, this.roots, { full, job, onChange: () => this.announce(kind) });
+    const request = { ...boundaries, starts: walked.map((root) => placeIn(root)) };
+    const swept = roots.filter((root) => root.online).map((root) => placeIn(root));
+    return await this.#pass(kind, { full, job }, (pass) => pass.run(request, swept));
+  }
+
+  async #pass<Result>(
+    kind: Kind,
+    options: Omit<PassOptions, "onChange">,
+    work: (pass: ScanPass) => Promise<Result>,
+  ): Promise<Result> {
+    using _ = await this.#turns.acquire(kind.id);
+    await this.passListener?.beforePass();
+    const pass = new ScanPass(this.base, this.roots, { ...options, onChange: () => this.announce(kind) });
     for (const key of this.#held.keys()) pass.overtaken.add(key);
     this.#passes.add(pass);
-    try {
-      return await pass.run(
-        { ...boundaries, starts: walked.map(topOf) },
-        roots.filter((root) => root.online).map(topOf),
-      );
-    } finally {
-      this.#passes.delete(pass);
+    const result = await work(pass).finally(() => this.#passes.delete(pass));
+    await this.passListener?.afterPass(kind, options.job.signal);
+    return result;
+  }
+
+  async #sweepFolder(root: Root, { folder, names, models }: FolderChange, pass: ScanPass): Promise<void> {
+    if (!models) return;
+    const rows = await this.base.db.selectFrom("models").select(["id", "file"])
+      .where("root_id", "=", root.id).where("folder", "=", folder).where(sql<boolean>`hidden & ${HIDDEN.missing} = 0`)
+      .$if(names !== undefined, (query) => query.where("file", "in", listOf(names!))).execute();
+    const [listed, spellings] = [new Set(models), new Set(models.map(fold))];
+    for (const { id, file } of rows.filter(({ file }) => !listed.has(file))) {
+      // The list is older than the index. Where case is ignored, a file also answers to its former spelling.
+      if (!spellings.has(fold(file)) && await exists(below(root.path, folder, file))) continue;
+      if (!pass.overtaken.has(placeKey(root.id, folder, file))) await markMissing(this.base.db, [id]);
+      this.announce(root.kind);
     }
   }
 

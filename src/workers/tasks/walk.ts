@@ -1,7 +1,7 @@
 /** The first step of a scan: lists the model files below some folders, each real file once. */
-import { isAbsent } from "../../files/read.ts";
+import { isAbsent, mtimeOf } from "../../files/read.ts";
 import { causeOf } from "../../formats/errors.ts";
-import { SKIPPED_FOLDERS } from "../../formats/file_names.ts";
+import { headOf, SKIPPED_FOLDERS } from "../../formats/file_names.ts";
 import { below, extensionOf, isInside, slashed, stemOf } from "../../formats/paths.ts";
 import { fold } from "../../formats/text.ts";
 import { type ModelEntry, modelEntry, type NameLookup, type Place, statUnlessAbsent } from "./model_entry.ts";
@@ -13,6 +13,22 @@ export interface WalkRequest {
   listedElsewhere: string[];
   /** Real paths of the roots of other kinds and folder keys, which keep their own models. */
   foreign: string[];
+  /** Stay in the start folders. For some of them, by folder, take only the models whose names have these heads. */
+  shallow?: { heads: Map<string, string[]> };
+  /** Report folders and the names in them, in place of models. */
+  outline?: boolean;
+}
+
+export interface FolderOutline {
+  folder: string;
+  /** From before it was listed. */
+  mtime: number;
+  isLink: boolean;
+  /** With the links, which may lead to folders. */
+  subfolders: string[];
+  links: string[];
+  /** The names of its model files, in a shallow walk. Left out if it cannot be read. */
+  models?: string[];
 }
 
 /** A folder, file or link that could not be read. */
@@ -27,6 +43,7 @@ export interface Obstacle {
 export interface WalkStep {
   models: ModelEntry[];
   obstacles: Obstacle[];
+  folders: FolderOutline[];
   /** An estimate of how much of the walk is done, from 0 to 1. */
   fraction: number;
 }
@@ -62,7 +79,7 @@ function nameLookups(names: string[], models: string[]): (file: string) => NameL
 }
 
 class Walk {
-  #step: WalkStep = { models: [], obstacles: [], fraction: 0 };
+  #step: WalkStep = { models: [], obstacles: [], folders: [], fraction: 0 };
   #stepStarted = performance.now();
   /** Links wait until the real folders are done, so that a file is listed where it really is. */
   readonly #folderLinks: Visit[] = [];
@@ -79,7 +96,7 @@ class Walk {
       const realPath = this.#realPath(start, "");
       if (realPath) yield* this.#visit({ ...start, realPath, share: 1 / starts.length });
     }
-    for (const link of this.#folderLinks) {
+    for (const link of this.request.shallow ? [] : this.#folderLinks) {
       // A link to a folder above the root is a loop, however much else that folder holds.
       const isLoop = isInside(link.realPath, realPathOrSelf(link.rootPath));
       if (isLoop || this.#isCovered(link.realPath)) continue;
@@ -113,13 +130,34 @@ class Walk {
     }
   }
 
-  #list(visit: Visit): Deno.DirEntry[] {
+  /** Undefined if it cannot be read. */
+  #list(visit: Visit): Deno.DirEntry[] | undefined {
     try {
       return [...Deno.readDirSync(below(visit.rootPath, visit.folder))].sort((a, b) => a.name < b.name ? -1 : 1);
     } catch (error) {
-      if (!isAbsent(error)) this.#note(visit, "", `The folder cannot be read: ${causeOf(error)}.`, true);
-      return [];
+      if (isAbsent(error)) return [];
+      this.#note(visit, "", `The folder cannot be read: ${causeOf(error)}.`, true);
     }
+  }
+
+  /** Reports the folder, and returns the entries that may lead to further folders. */
+  #outline(visit: Visit): Deno.DirEntry[] {
+    const path = below(visit.rootPath, visit.folder);
+    const info = statUnlessAbsent(path);
+    if (!info?.isDirectory) return [];
+    const entries = this.#list(visit);
+    const inner =
+      entries?.filter(({ name, isDirectory, isSymlink }) => isDirectory || (isSymlink && !this.#isModel(name))) ?? [];
+    const namesOf = (some: Deno.DirEntry[]): string[] => some.map(({ name }) => name);
+    this.#step.folders.push({
+      folder: visit.folder,
+      mtime: mtimeOf(info),
+      isLink: Deno.lstatSync(path).isSymlink,
+      subfolders: namesOf(inner),
+      links: namesOf(inner.filter(({ isSymlink }) => isSymlink)),
+      models: this.request.shallow && entries && namesOf(entries).filter((name) => this.#isModel(name)),
+    });
+    return inner;
   }
 
   /** Queues a link to a folder. Returns whether it is instead a link to a model that is listed nowhere else. */
@@ -138,8 +176,9 @@ class Walk {
   }
 
   *#visit(visit: Visit): Generator<WalkStep> {
-    const entries = this.#list(visit);
-    const folders = entries.filter((entry) => entry.isDirectory && !SKIPPED_FOLDERS.test(entry.name));
+    const { shallow, outline } = this.request;
+    const entries = (outline ? this.#outline(visit) : this.#list(visit)) ?? [];
+    const folders = shallow ? [] : entries.filter((entry) => entry.isDirectory && !SKIPPED_FOLDERS.test(entry.name));
     const models = entries.filter(({ name, isFile, isSymlink }) =>
       isSymlink
         ? this.#follow(visit, name)
@@ -150,7 +189,8 @@ class Walk {
     const lookUp = nameLookups(models.length ? entries.map(({ name }) => name) : [], models);
     const hasKeptSidecars = visit.sidecarFolder && statUnlessAbsent(below(visit.sidecarFolder, visit.folder));
     const place = hasKeptSidecars ? visit : { ...visit, sidecarFolder: undefined };
-    for (const file of models) {
+    const heads = shallow?.heads.get(visit.folder);
+    for (const file of heads ? models.filter((name) => heads.includes(headOf(name))) : models) {
       try {
         const entry = modelEntry(place, file, lookUp(file));
         if (entry) this.#step.models.push(entry);
@@ -173,7 +213,7 @@ class Walk {
     const step = this.#step;
     step.fraction += share;
     if (step.models.length < STEP_MODELS && performance.now() - this.#stepStarted < STEP_MS) return;
-    this.#step = { models: [], obstacles: [], fraction: step.fraction };
+    this.#step = { models: [], obstacles: [], folders: [], fraction: step.fraction };
     yield step;
     this.#stepStarted = performance.now();
   }

@@ -145,11 +145,16 @@ export class Scanner {
     if (entry) {
       const [reading] = await workers.quick.run("readModels", [readRequest(root, entry, known)]);
       [id] = await writeModels(db, [indexRows(root, entry, reading!, known)]);
-    } else if (known && !(await this.#surveyor.survey(root.kind, [root])).offline.length) {
+    } else if (known && await this.isThere(root)) {
       await markMissing(db, [known.id]);
     }
     this.announce(root.kind);
     return id === undefined ? undefined : await this.models.byId(id);
+  }
+
+  /** Whether a scan would find the root online now. */
+  async isThere(root: Root): Promise<boolean> {
+    return (await this.#surveyor.survey(root.kind, [root])).offline.length === 0;
   }
 
   /** The root and the path under which a scan lists a folder. Links and nested roots give a folder several. */

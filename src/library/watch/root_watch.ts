@@ -44,7 +44,8 @@ export class RootWatch {
 
   /** Learns the folders after a scan that began at this time. Those that changed since are looked at again. */
   async learn(scanStarted: number): Promise<void> {
-    this.identity = await this.#identify();
+    // One that is known stays, so that a swap during the scan is seen.
+    this.identity ||= await this.#identify();
     const outlines = this.root.online ? await this.library.scanner.outline(this.root, [""], true) : [];
     const before = new Map(this.folders);
     this.folders.clear();
@@ -58,7 +59,10 @@ export class RootWatch {
   /** Whether the root came, went or is another drive now, which takes a whole scan. */
   async hasBeenSwapped(): Promise<boolean> {
     const before = this.identity;
-    return before !== (this.identity = await this.#identify());
+    this.identity = await this.#identify();
+    return this.root.online
+      ? !this.identity || this.identity !== before
+      : await this.library.scanner.isThere(this.root);
   }
 
   /** Checks the times of the next folders in turn, and of those that are due. */
@@ -126,9 +130,8 @@ export class RootWatch {
     return { mtime, subfolders, isLink, recheckAt: isFresh ? mtime + CLOCK_TICK_MS : undefined };
   }
 
-  /** While the root is offline, anything that appears in its mount point counts too. */
   async #identify(): Promise<string> {
     const info = await tryStat(this.root.path);
-    return info ? `${info.dev}:${info.ino}:${this.root.online || mtimeOf(info)}` : "";
+    return info?.isDirectory ? `${info.dev}:${info.ino}` : "";
   }
 }

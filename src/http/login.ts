@@ -1,4 +1,4 @@
-import type { Hono } from "hono";
+import type { Context, Hono } from "hono";
 import { setCookie } from "hono/cookie";
 import type { App } from "../app.ts";
 import { readForm } from "./body.ts";
@@ -15,6 +15,16 @@ function safeDestination(next: unknown): string {
   return typeof next === "string" && /^\/[a-z][\x21-\x7e]*$/.test(next) ? next : "/loras";
 }
 
+export function startSession(c: Context<HttpEnv>, token: string): void {
+  const secure = c.var.caller.origin?.startsWith("https:") ?? false;
+  setCookie(c, SESSION_COOKIE, sessionValue(token), {
+    httpOnly: true,
+    sameSite: "Lax",
+    secure,
+    maxAge: SESSION_SECONDS,
+  });
+}
+
 export function serveLogin(http: Hono<HttpEnv>, app: App): void {
   http.get(LOGIN_PATH, (c) => loginPage(app, { next: safeDestination(c.req.query("next")), wrongToken: false }));
 
@@ -23,13 +33,7 @@ export function serveLogin(http: Hono<HttpEnv>, app: App): void {
     const next = safeDestination(form.get("next"));
     const token = await app.token.value();
     if (!isSameSecret(String(form.get("token")).trim(), token)) return loginPage(app, { next, wrongToken: true });
-    const secure = c.var.caller.origin?.startsWith("https:") ?? false;
-    setCookie(c, SESSION_COOKIE, sessionValue(token), {
-      httpOnly: true,
-      sameSite: "Lax",
-      secure,
-      maxAge: SESSION_SECONDS,
-    });
+    startSession(c, token);
     return c.redirect(next, 303);
   });
 }

@@ -45,7 +45,11 @@ function ThemeRow(): VNode {
     ...controlOf("theme"),
   };
   const row = { name: "theme", label: t("theme.label"), hint: t("settings.theme_hint") };
-  return html`<${SettingRow} ...${row}><${Select} ...${select} /><//>`;
+  return html`
+    <${SettingRow} ...${row}>
+      <${Select} ...${select} />
+      <//>
+  `;
 }
 
 function Display(): VNode {

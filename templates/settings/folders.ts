@@ -53,7 +53,11 @@ function DefaultFolder({ folderKey, paths }: { folderKey: string; paths: string[
   const { value, row, save } = useSetting<string>(folderKeyNamed(folderKey)!.defaultRootSetting!);
   const label = store.t("settings.folders.default", { kind: folderKeyTitle(store, folderKey) });
   const select = { value, options: paths.map((path) => ({ value: path, label: path })), onValue: save, dir: "ltr" };
-  return html`<${SettingRow} ...${row} label=${label}><${Select} ...${select} ...${controlOf(row.name)} /><//>`;
+  return html`
+    <${SettingRow} ...${row} label=${label}>
+      <${Select} ...${select} ...${controlOf(row.name)} />
+      <//>
+  `;
 }
 
 function FolderList({ folders }: Folders): VNode {

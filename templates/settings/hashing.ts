@@ -25,6 +25,11 @@ function Hashing(): VNode {
 export const HASHING: SettingsSection = {
   id: "hashing",
   title: "settings.hashing",
-  keywords: ["settings.hashing.hint", "setting.hash_paused", "setting.hash_workers", "setting.hash_limit_mb_per_second"],
+  keywords: [
+    "settings.hashing.hint",
+    "setting.hash_paused",
+    "setting.hash_workers",
+    "setting.hash_limit_mb_per_second",
+  ],
   view: Hashing,
 };

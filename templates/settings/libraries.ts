@@ -66,7 +66,11 @@ function LibraryList(): VNode {
       run,
     });
   const rows = ({ libraries, active_library }: Libraries): VNode => {
-    const all = Object.entries(libraries).map(([name, library]) => ({ name, library, active: name === active_library }));
+    const all = Object.entries(libraries).map(([name, library]) => ({
+      name,
+      library,
+      active: name === active_library,
+    }));
     return html`<ul>${all.map((row) => html`<${LibraryRow} key=${row.name} ...${row} />`)}</ul>`;
   };
   const button = html`<${Button} icon=${Plus} onClick=${create}>${title}<//>`;

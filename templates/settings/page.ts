@@ -40,7 +40,9 @@ function Section({ section: { id, title, view } }: { section: SettingsSection })
   return html`
     <section id=${`settings-${id}`} class="settings-section" aria-labelledby=${`settings-${id}-title`}>
       <h2 id=${`settings-${id}-title`}>${useStore().t(title)}</h2>
-      <div class="panel"><${view} /></div>
+      <div class="panel">
+        <${view} />
+      </div>
     </section>
   `;
 }
@@ -80,5 +82,7 @@ export function SettingsPage(): VNode {
       </div>
     </div>
   `;
-  return html`<${PageLayout} title=${t("settings.title")} hint=${t("settings.hint")} actions=${searchBox}>${content}<//>`;
+  return html`<${PageLayout} title=${t("settings.title")} hint=${
+    t("settings.hint")
+  } actions=${searchBox}>${content}<//>`;
 }

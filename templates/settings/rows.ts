@@ -51,7 +51,9 @@ export function SettingRow({ name, label, hint, error, wide, children }: Setting
 export function SwitchSetting({ name }: Named): VNode {
   const { value, row, save } = useSetting<boolean>(name);
   const onChange = (event: Event): unknown => save((event.target as HTMLInputElement).checked);
-  const input = html`<input type="checkbox" role="switch" checked=${value} onChange=${onChange} ...${controlOf(name)} />`;
+  const input = html`<input type="checkbox" role="switch" checked=${value} onChange=${onChange} ...${
+    controlOf(name)
+  } />`;
   return html`<${SettingRow} ...${row}><span class="check">${input}</span><//>`;
 }
 
@@ -66,7 +68,9 @@ export function ChoiceSetting(
   return html`<${SettingRow} ...${row}>${select}<//>`;
 }
 
-export function NumberSetting({ name, min, max, step = 1 }: Named & { min: number; max: number; step?: number }): VNode {
+export function NumberSetting(
+  { name, min, max, step = 1 }: Named & { min: number; max: number; step?: number },
+): VNode {
   const { t } = useStore();
   const { value, row, save, refuse } = useSetting<number>(name);
   const draft = useDraft(String(value), (text) => {
@@ -99,7 +103,11 @@ export function ListSetting(
     return false;
   });
   const area = { rows: Math.min(value.length + 2, 8), placeholder, ...PLAIN_TEXT, ...draft, ...controlOf(name) };
-  return html`<${SettingRow} ...${row}><textarea ...${area} /><//>`;
+  return html`
+    <${SettingRow} ...${row}>
+      <textarea ...${area} />
+      <//>
+  `;
 }
 
 /** The server tells only whether it is set. */

@@ -1,7 +1,9 @@
 import type { App } from "../../app.ts";
 import type { Api } from "../api.ts";
+import { accessTokenRoutes } from "./access_token.ts";
 import { duplicateRoutes } from "./duplicates.ts";
 import { facetRoutes } from "./facets.ts";
+import { folderRoutes } from "./folders.ts";
 import { jobRoutes } from "./jobs.ts";
 import { libraryRoutes } from "./libraries.ts";
 import { modelFactRoutes } from "./model_facts.ts";
@@ -22,7 +24,9 @@ import { systemRoutes } from "./system.ts";
 export const ROUTES: readonly ((api: Api, app: App) => void)[] = [
   systemRoutes,
   settingsRoutes,
+  accessTokenRoutes,
   libraryRoutes,
+  folderRoutes,
   jobRoutes,
   scanRoutes,
   modelListRoutes,

@@ -3,6 +3,7 @@
  * The first row whose clues all hold decides, so a family stands before those whose layer names it shares. Where
  * names are common, a row also asks for widths, so that a family which is not listed here gets no answer.
  */
+import { buildOfId } from "./architectures.ts";
 import { type Clue, clue } from "./layout.ts";
 
 export interface ArchitectureRule {
@@ -14,8 +15,7 @@ export interface ArchitectureRule {
 
 /** `id` is an architecture, or `architecture:variant`. */
 function rule(id: string, ...clues: Clue[]): ArchitectureRule {
-  const [architecture, variant] = id.split(":");
-  return { architecture, variant, clues };
+  return { ...buildOfId(id), clues };
 }
 
 function unknown(...clues: Clue[]): ArchitectureRule {

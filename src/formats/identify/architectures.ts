@@ -92,6 +92,16 @@ export function architectureTitle({ architecture, variant }: Build): string {
   return size && size !== "base" ? `${title} ${size}` : title;
 }
 
+/** As filters and rules spell it: `sdxl`, or `wan:14b`. */
+export function idOfBuild({ architecture, variant }: Build): string {
+  return [architecture, variant].filter(Boolean).join(":");
+}
+
+export function buildOfId(id: string): { architecture: string; variant?: string } {
+  const [architecture = "", variant] = id.split(":");
+  return { architecture, variant };
+}
+
 /** What a base model label such as "Pony" implies. */
 export function buildOfLabel(label: string): { architecture?: string; variant?: string } {
   const [architecture, { variants = {} } = {}] = ROWS.find(([, { labelled }]) => labelled.test(label)) ?? [];

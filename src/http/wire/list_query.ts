@@ -1,6 +1,6 @@
 /** The parameters of the list route, and their meaning as a filter. */
 import * as z from "zod";
-import { ARCHITECTURES, type Build } from "../../formats/identify/architectures.ts";
+import { ARCHITECTURES, type Build, buildOfId } from "../../formats/identify/architectures.ts";
 import type { Kind } from "../../formats/kinds.ts";
 import * as lenient from "../../formats/lenient.ts";
 import { LIMITS } from "../../formats/limits.ts";
@@ -18,7 +18,7 @@ const hashArray = z.string().optional().transform((json, context) => {
 
 const build = z.string().optional().describe("An architecture, or architecture:variant").transform((text, context) => {
   if (!text) return undefined;
-  const [architecture = "", variant] = text.trim().toLowerCase().split(":");
+  const { architecture, variant } = buildOfId(text.trim().toLowerCase());
   if (!Object.hasOwn(ARCHITECTURES, architecture)) context.addIssue("must be an architecture, such as sdxl or wan:14b");
   return { architecture, variant } satisfies Build;
 });

@@ -11,7 +11,7 @@ import { properPlace } from "./proper_place.ts";
 type Services = Pick<Foundation, "db" | "memo" | "settings"> & { library: Library };
 
 export interface Finding {
-  code: Problem["code"] | "hash_mismatch" | "wrong_folder" | "offline";
+  code: Problem["code"] | "hash_mismatch" | "unchecked" | "wrong_folder" | "offline";
   path: string;
   message: string;
   /** Absent if the finding is about a folder or a link. */

@@ -14,6 +14,7 @@ const HealthFinding = z.object({
   path: z.string(),
   message: z.string(),
   model: z.object({ id: z.number(), kind: z.string(), name: z.string(), type: z.string().nullable() }).nullable(),
+  belongs_in: z.string().nullable().describe("For a model in the wrong folder, the right folder key"),
   move_to: z.string().nullable().describe("For a model in the wrong folder, if the library has the right one"),
 });
 export type HealthFinding = z.output<typeof HealthFinding>;
@@ -39,6 +40,7 @@ function findingReply({ code, path, message, model, moveTo }: Finding): HealthFi
     path,
     message,
     model: model ? { id: model.id, kind: model.kind.id, name: model.name, type: model.identity.type ?? null } : null,
+    belongs_in: code === "wrong_folder" ? model?.belongsIn ?? null : null,
     move_to: moveTo ?? null,
   };
 }
@@ -66,7 +68,7 @@ export function healthRoutes(api: Api, app: App): void {
     const health = await libraryHealth(app, body.limit);
     const known = new Set(health.findings.filter(({ severity }) => severity === "error").map(({ path }) => path));
     const failures = unread.filter(({ item }) => !known.has(item)).map(({ item, reason }) =>
-      findingReply({ code: "unreadable", path: item, message: `The file could not be checked: ${reason}.` })
+      findingReply({ code: "unchecked", path: item, message: `The file could not be checked: ${reason}.` })
     );
     return {
       ...health,

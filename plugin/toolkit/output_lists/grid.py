@@ -32,7 +32,7 @@ class XyzGridPlot(Node):
         "output_is_list": toggle("Make several grids, instead of sub-grids.", False),
     }
     OPTIONAL = {"row_labels": wire("One for each row."), "col_labels": wire("One for each column.")}
-    OUTPUTS = {"image": Each("IMAGE")}
+    OUTPUTS = {"IMAGE": Each("IMAGE")}
 
     def run(
         self,

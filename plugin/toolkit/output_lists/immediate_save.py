@@ -11,7 +11,7 @@ class KSamplerImmediateSave(Node):
     TITLE = "KSampler Immediate Save"
     CATEGORY = "_for_testing"
     OUTPUT_NODE = True
-    OUTPUTS = {"image": "IMAGE"}
+    OUTPUTS = {"IMAGE": "IMAGE"}
 
     @classmethod
     def INPUT_TYPES(cls) -> InputTypes:

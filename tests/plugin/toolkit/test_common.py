@@ -1,17 +1,22 @@
+import asyncio
 import io
 import os
 from pathlib import Path
 
 import numpy as np
 import pytest
+from aiohttp import web
+from aiohttp.test_utils import TestClient, TestServer
 from PIL import ExifTags, Image
 
 from plugin.common.errors import UserError, require
 from plugin.common.images import encode_image, from_picture, to_picture
+from plugin.common.own_files import serve_own_files
 from plugin.common.paths import ALLOWED_FOLDERS_VARIABLE, Folders, fingerprint, safe_name
 from plugin.common.sockets import ANY, FlexibleInputs
 from plugin.common.text import decode_text, parse_json, read_bytes
 from plugin.common.writing import next_counter, replacing, write_numbered
+from tests.plugin.hosts import write_tree
 
 
 def folders_in(base):
@@ -120,3 +125,17 @@ def test_flexible_inputs_accept_any_name_and_list_only_the_declared():
 def test_a_missing_package_says_how_to_install_it():
     with pytest.raises(UserError, match="pip install some-package"):
         require("no_such_module", "some-package", "This node")
+
+
+@pytest.mark.parametrize("name", ["lora-manager (1)", "模型 {v2}"])
+def test_scripts_are_served_from_a_folder_of_any_name(tmp_path, name):
+    write_tree(tmp_path / name, {"plugin/web/a/b.js": "script", "example_workflows/A b.json": "graph", "config": "x"})
+    app = web.Application()
+    serve_own_files(app, tmp_path / name)
+    paths = ["extensions/*/a/b.js", "api/workflow_templates/*/A b.json", "extensions/*/..%2F..%2Fconfig"]
+
+    async def fetched():
+        async with TestClient(TestServer(app)) as client:
+            return [await (await client.get("/" + path.replace("*", name))).text() for path in paths]
+
+    assert asyncio.run(fetched()) == ["script", "graph", "404: Not Found"]

@@ -29,10 +29,14 @@ class Config:
     data_dir: str = ""
 
 
+def is_lm_remote(pack: Path) -> bool:
+    return (pack / "remote_client.py").is_file() and (pack / "web" / "comfyui" / "lm_remote_bootstrap.js").is_file()
+
+
 def config_files(user_folder: Path, packs: list[Path], env: Mapping[str, str] = os.environ) -> list[Path]:
     """Ours and LM-Remote's. Where two have a key, the later one wins."""
     return [
-        *(pack / "config.json" for pack in packs if (pack / "remote_client.py").is_file()),
+        *(pack / "config.json" for pack in packs if is_lm_remote(pack)),
         user_folder / "ComfyUI-LM-Remote" / "config.json",
         CHECKOUT / "config.json",
         user_folder / "lora-manager" / "config.json",

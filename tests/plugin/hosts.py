@@ -154,7 +154,8 @@ def _running(kind, command, base, port, env, ready_path):
 def start_comfyui(base, env=None, packs=None):
     """`packs` maps further folder names in `custom_nodes` to their sources; None leaves one of the usual out."""
     test_nodes = {path.parent.name + "_test_nodes.py": path for path in Path(__file__).parent.glob("*/comfy_nodes.py")}
-    for folder in ("custom_nodes", "input", "output", "models/loras", "models/checkpoints", "models/embeddings"):
+    models = (f"models/{key}" for key in ("loras", "checkpoints", "diffusion_models", "embeddings"))
+    for folder in ("custom_nodes", "input", "output", *models):
         (base / folder).mkdir(parents=True, exist_ok=True)
     for name, source in {PACK_FOLDER: CHECKOUT, **test_nodes, **(packs or {})}.items():
         if source:

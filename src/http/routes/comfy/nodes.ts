@@ -11,7 +11,7 @@ import type { ModelFilter } from "../../../library/query/filter.ts";
 import { recommendedStrengths, workflowName } from "../../../library/query/pools.ts";
 import { type Api, success } from "../../api.ts";
 import { searchText } from "../../params.ts";
-import { previewUrl } from "../../wire/model_item.ts";
+import { modelItem } from "../../wire/model_item.ts";
 import { PoolConfig, poolFilter } from "../../wire/pool_config.ts";
 
 export const MAX_NAMES = 1000;
@@ -20,6 +20,7 @@ export const modelName = z.string().max(4096);
 const kind = z.enum(KINDS.map(({ id }) => id)).default("loras").transform((id) => kindById(id)!);
 
 const NodeModel = z.object({
+  id: z.number(),
   name: z.string().describe("`folder/stem`"),
   syntax_name: z.string().describe("The name to write in a LoRA tag"),
   relative_path: z.string(),
@@ -27,13 +28,15 @@ const NodeModel = z.object({
   model_name: z.string(),
   base_model: z.string(),
   architecture: z.string().nullable(),
+  variant: z.string().nullable(),
   sub_type: z.string(),
   sha256: z.string(),
   trigger_words: z.array(z.string()),
   strength: z.number().optional().describe("From its usage tips"),
   clip_strength: z.number().optional(),
   notes: z.string(),
-  preview_url: z.string(),
+  thumbnail_url: z.string(),
+  preview_is_video: z.boolean(),
   mature_level: z.number(),
 });
 export type NodeModel = z.output<typeof NodeModel>;
@@ -47,6 +50,7 @@ export type Resolved = z.output<typeof Resolved>;
 
 export function nodeRoutes(api: Api, { comfy: { resolver }, library, settings }: App): void {
   const nodeModel = async (model: Model): Promise<NodeModel> => ({
+    id: model.id,
     name: workflowName(model),
     syntax_name: await resolver.syntaxName(model),
     relative_path: below(model.folder, model.file),
@@ -54,13 +58,15 @@ export function nodeRoutes(api: Api, { comfy: { resolver }, library, settings }:
     model_name: model.name,
     base_model: model.baseModel,
     architecture: model.architecture ?? null,
+    variant: model.variant ?? null,
     sub_type: model.subType,
     sha256: model.sha256,
     trigger_words: model.civitai.trainedWords ?? [],
     strength: recommendedStrengths(model).strength,
     clip_strength: recommendedStrengths(model).clipStrength,
     notes: model.notes,
-    preview_url: previewUrl(model),
+    thumbnail_url: modelItem(model).thumbnail_url,
+    preview_is_video: modelItem(model).preview_is_video,
     mature_level: model.matureLevel,
   });
 

@@ -26,6 +26,7 @@ const SCHEMES: [string, Scheme][] = [
   ["LoRA", pair((layer) => `transformer.${layer}`, ".lora.down.weight", ".lora.up.weight")],
   ["LoRA", pair((layer) => `unet.${layer}`, "_lora.down.weight", "_lora.up.weight")],
   ["LoRA", pair((layer) => `pipe.dit.${layer}`, ".lora_A", ".lora_B")],
+  ["LoRA", pair((layer) => `lora_unet_${flat(layer)}_`, ".lora_down.weight", ".lora_up.weight")],
   ["DoRA", (layer, ...size) => ({ ...kohya(layer, ...size), [`lora_unet_${flat(layer)}.dora_scale`]: [1, size[1]] })],
   ["LoHa", pair((layer) => `lycoris_${flat(layer)}`, ".hada_w1_b", ".hada_w1_a")],
   ["LoKr", (layer, outputs, inputs) => ({
@@ -75,6 +76,7 @@ const LOOK_ALIKES: [string | undefined, Shapes][] = [
   ["z-image", stack(30, { "layers.#.attention.qkv": [11520, 3840] })],
   ["lumina2", stack(26, { "layers.#.attention.qkv": [3840, 2304] })],
   [undefined, stack(26, { "layers.#.attention.qkv": [3000, 1000] })],
+  ["ernie-image", stack(36, { "layers.#.self_attention.to_q": [4096, 4096] })],
   ["hidream", stack(16, { "double_stream_blocks.#.block.attn1.to_q": [2560, 2560] })],
 ];
 
@@ -114,6 +116,8 @@ describe("the rules", () => {
       [{ "<my-cat>": [1024] }, "embedding", "sd2"],
       [{ "model.0.weight": [64, 3, 3, 3], "model.1.sub.0.RDB1.conv1.0.weight": [32, 64, 3, 3] }, "upscaler"],
       [{ "enc.blk.0.attn_q.weight": [4096, 4096] }, "text_encoder"],
+      [{ "model.language_model.embed_tokens.weight": [248320, 2048] }, "text_encoder"],
+      [{ "model.embed_tokens.weight": [151936, 4096], "fm.timestep_embedder.mlp.0.weight": [4096, 256] }, undefined],
       [{ "classifier.weight": [10, 768] }, undefined],
       [{}, undefined],
     ];

@@ -178,6 +178,7 @@ const ONE_STREAM = [
   ...byWidth(LUMINA_BLOCK, { 2304: "lumina2", 2520: "omnigen2", 3840: "z-image" }),
   rule("z-image", clue(/^cap_pad_token$/, { takes: [3840] })),
   rule("ernie-image", clue(/^layers_#_mlp_linear_fc2$/), clue(/^layers_#_self_attention_to_q$/)),
+  rule("ernie-image", clue(/^layers_#_self_attention_to_[qkv]$/, { takes: [4096], blocks: [36, 36] })),
   rule("hidream-o1", clue(/^(t_embedder1_mlp_#|final_layer2_linear)$/)),
   rule("kandinsky5", clue(/^visual_transformer_blocks_#_cross_attention_/)),
   rule("seedvr2", clue(/^blocks_#_mlp_(vid|all)_proj_/)),

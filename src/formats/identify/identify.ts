@@ -6,6 +6,7 @@ import { adapterForm, adapterRank, weightsOf } from "./measures.ts";
 import { ATTACHMENT_RULES, STANDALONE_RULES, type TypeRule } from "./type_rules.ts";
 
 const DENOISER_PREFIX = clue(/./, { spelled: /^(state_dict\.)?model\.diffusion_model\./ });
+const TIMESTEP = clue(/(^|_)(timestep|t)_embedder/);
 const TOKEN_WIDTHS: Record<number, string> = { 768: "sd1", 1024: "sd2" };
 const MOST_TOKENS = 256;
 
@@ -55,6 +56,8 @@ function classify(layout: Layout): Identity {
     return { type: isBundle ? "checkpoint" : "diffusion_model", ...buildOf(denoiser) };
   }
   const standalone = firstMatch(STANDALONE_RULES, layout);
+  // Some image generators are built into a language model. No text encoder takes a timestep.
+  if (standalone?.type === "text_encoder" && layout.has(TIMESTEP)) return {};
   if (standalone) return { type: standalone.type, form: standalone.form, ...buildOf(standalone) };
   // A part that was cut out of a checkpoint keeps its prefix.
   if (!hasPart("main") && hasPart("text") !== hasPart("vae")) return { type: hasPart("vae") ? "vae" : "text_encoder" };

@@ -61,5 +61,5 @@ export function parseTensorName(pattern: string): TensorName {
   if (ending) name = name.replace(ending, "");
   const [prefix, part = "main"] = PREFIXES.find(([pattern]) => pattern.test(name)) ?? [];
   if (prefix) name = name.replace(prefix, "");
-  return { part, layer: name.replaceAll(".", "_").replace("_processor_", "_"), role, form };
+  return { part, layer: name.replaceAll(".", "_").replace("_processor_", "_").replace(/_$/, ""), role, form };
 }

@@ -75,7 +75,7 @@ export const STANDALONE_RULES: readonly TypeRule[] = [
   rule("text_encoder", { form: "UMT5-XXL" }, clue(/^(shared|token_embd|token_embedding)$/, { gives: [256384] })),
   rule("text_encoder", { form: "T5-XXL" }, clue(T5_BLOCK, { gives: [4096] })),
   rule("text_encoder", { form: "T5" }, clue(T5_BLOCK)),
-  rule("text_encoder", { form: "Qwen" }, clue(LLM_TOKENS, { gives: [151936, 152064] })),
+  rule("text_encoder", { form: "Qwen" }, clue(LLM_TOKENS, { gives: [151936, 152064, 248320] })),
   rule("text_encoder", { form: "Gemma" }, clue(LLM_TOKENS, { gives: [256000, 262144, 262208] })),
   rule("text_encoder", { form: "Llama" }, clue(LLM_TOKENS, { gives: [128256, 128320] })),
   rule("text_encoder", {}, clue(LLM_BLOCK)),

@@ -1,6 +1,7 @@
 /** A Civitai model version, as the API returns it and as sidecars and `.civitai.info` files keep it. */
 import * as z from "zod";
 import * as lenient from "./lenient.ts";
+import { LICENSE } from "./license.ts";
 
 const CivitaiModel = z.object({
   name: lenient.text,
@@ -32,16 +33,6 @@ export const CivitaiVersion = z.object({
   files: lenient.listOf(CivitaiFile),
 });
 export type CivitaiVersion = z.output<typeof CivitaiVersion>;
-
-export const LICENSE = {
-  noCredit: 1,
-  sellImages: 2,
-  rentOnCivitai: 4,
-  rent: 8,
-  sellModel: 16,
-  derivatives: 32,
-  differentLicense: 64,
-} as const;
 
 export function licenseFlags(model: CivitaiVersion["model"] = {}): number {
   // The list also occurs as the text "{Image,Sell}".

@@ -18,6 +18,8 @@ export class ModelBrowser {
   readonly dragged = signal<ActionTarget | undefined>(undefined);
   /** Whether the sidebar is drawn over a narrow screen. */
   readonly drawerOpen = signal(false);
+  /** Whether the model view shows how an example was made. */
+  readonly showsParameters = signal(false);
   readonly grid: { current: GridHandle | null } = { current: null };
   /** Where a range that is selected with Shift begins. */
   #anchor = 0;
@@ -64,7 +66,10 @@ export class ModelBrowser {
     const model = await this.list.fetchAt(index);
     if (!model) return;
     this.grid.current?.reveal(index);
+    const before = document.activeElement;
     await new Promise(requestAnimationFrame);
+    // The user may have gone elsewhere meanwhile.
+    if (![before, document.body].includes(document.activeElement)) return;
     document.querySelector<HTMLElement>(`[data-index="${index}"] .card-link`)?.focus({ preventScroll: true });
   }
 

@@ -92,6 +92,7 @@ function useCard(
     `;
   };
   const words = triggerWords(model);
+  const prominent = actionsFor({ kind, paths: [model.file_path], model }).filter(({ action }) => action.prominent);
   return {
     attributes,
     isSelected,
@@ -110,6 +111,7 @@ function useCard(
     }),
     tools: html`
       <span class="card-tools">
+        ${prominent.map(({ action, label, run }) => tool(action.icon, label, run))}
         ${words && tool(Quote, t("action.copy_triggers"), () => copy(words))}
         ${tool(Copy, t(syntaxLabel(kind)), () => copy(promptSyntax(kind, model, settings.value)))}
         ${tool(Ellipsis, t("common.more_actions"), openMenu)}

@@ -18,6 +18,7 @@ import { Results } from "./results.ts";
 import { SelectionBar } from "./selection_bar.ts";
 import { Sidebar } from "./sidebar.ts";
 import { Toolbar } from "./toolbar.ts";
+import { ModelView } from "./view/model_view.ts";
 
 export function ModelsPage({ kind }: { kind: string }): VNode {
   const store = useStore(), { preferences, kinds, kindTitle } = store;
@@ -35,6 +36,7 @@ export function ModelsPage({ kind }: { kind: string }): VNode {
     if (job.type === "scan" && job.scope === kind && job.status !== "running") void status.reload();
   });
 
+  const openId = store.route.params.get("model");
   const shelfView = useExtensions("shelves").find(({ id }) => id === shelf)?.view;
   const hasFolders = kinds.value.some(({ id, has_folders }) => id === kind && has_folders);
   const look = classes(
@@ -48,7 +50,7 @@ export function ModelsPage({ kind }: { kind: string }): VNode {
         <h1 class="visually-hidden">${kindTitle(kind)}</h1>
         ${hasFolders && html`<${Sidebar} status=${status.data} />`}
         <div class="library-main">
-          <div class="library-list">
+          <div class="library-list" inert=${Boolean(openId)}>
             ${hasFolders && html`<${Toolbar} />`}
             <${FilterChips} />
             <div class="library-scroll scroll">
@@ -58,7 +60,7 @@ export function ModelsPage({ kind }: { kind: string }): VNode {
             <${ScanProgress} />
             <${SelectionBar} />
           </div>
-          <${GridKeys} />
+          ${openId ? html`<${ModelView} id=${openId} />` : html`<${GridKeys} />`}
         </div>
       </div>
       <//>

@@ -46,8 +46,10 @@ function ModelSearch(): VNode {
   useKeys({
     "/": () => {
       route.update(CLOSE_MODEL);
-      requestAnimationFrame(() => input.current!.select());
-      input.current!.focus();
+      // The field takes no focus until the model view has gone.
+      const enter = (): void => (input.current!.focus(), input.current!.select());
+      if (input.current!.closest("[inert]")) requestAnimationFrame(enter);
+      else enter();
     },
   });
 

@@ -1,5 +1,6 @@
 /** What a feature can add to the interface. Each `label` and `title` is the key of a message. */
 import type { ComponentType } from "preact";
+import type { Example } from "../../src/http/pages/model_details.ts";
 import type { ModelItem } from "../../src/http/wire/model_item.ts";
 import type { Query } from "./api.ts";
 import type { Icon } from "./layers.ts";
@@ -44,9 +45,19 @@ export interface ModelAction {
   icon: Icon;
   bulk?: boolean;
   danger?: boolean;
+  /** Gives it a button of its own on the card and in the model view. */
+  prominent?: boolean;
   when?(target: ActionTarget, store: Store): boolean;
   /** What it throws is shown as a toast. */
   run(target: ActionTarget, store: Store): unknown;
+}
+
+/** Offered on the large example of the model view. */
+export interface ExampleAction {
+  label: string;
+  icon: Icon;
+  when?(target: ModelProps & { example: Example }, store: Store): boolean;
+  run(target: ModelProps & { example: Example }, store: Store): unknown;
 }
 
 /** Offered in the menu of a page of models, and in the palette while that page is open. */
@@ -122,6 +133,7 @@ export interface Extension {
   flagFilters?: FlagFilter[];
   facetFilters?: FacetFilter[];
   modelActions?: ModelAction[];
+  exampleActions?: ExampleAction[];
   libraryActions?: LibraryAction[];
   folderActions?: FolderAction[];
   shelves?: ShelfView[];

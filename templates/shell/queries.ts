@@ -62,6 +62,8 @@ export interface Queried<Reply> {
   error?: ApiError;
   loading: boolean;
   reload(): Promise<void>;
+  /** Takes what a change answered as the newest reply. */
+  replace(data: Reply): void;
 }
 
 /** The reply to a GET. Without a path nothing is asked. */
@@ -93,6 +95,7 @@ export function useQuery<Reply>(path: string | undefined, query?: Query, options
   }, [address]);
   useRefresh(options.refreshOn ?? [], reload);
 
+  const replace = (data: Reply): void => setState((old) => old.address === address ? { address, data } : old);
   const loading = Boolean(address) && state.address !== address;
-  return { data: address ? state.data : undefined, error: loading ? undefined : state.error, loading, reload };
+  return { data: address ? state.data : undefined, error: loading ? undefined : state.error, loading, reload, replace };
 }

@@ -15,6 +15,7 @@ import {
 import { Formats, type Translate, translator } from "./i18n.ts";
 import { Layers } from "./layers.ts";
 import { CONNECTED, Live } from "./live.ts";
+import { NoteDrafts } from "./note_drafts.ts";
 import { Route } from "./route.ts";
 
 const KEPT_JOBS = 30;
@@ -28,6 +29,7 @@ export class Store {
   readonly route: Route;
   readonly live = new Live();
   readonly layers = new Layers();
+  readonly notes: NoteDrafts;
   readonly settings;
   readonly preferences;
   readonly kinds;
@@ -43,6 +45,7 @@ export class Store {
     this.format = new Formats(boot.settings.language);
     this.api = new Api(this.t("common.unreachable"));
     this.route = new Route(boot.address);
+    this.notes = new NoteDrafts(this.api, this.live);
     this.settings = signal(boot.settings);
     this.preferences = signal(boot.preferences);
     this.kinds = signal(boot.kinds);
@@ -59,6 +62,7 @@ export class Store {
       this.jobs.value = this.jobs.peek().filter(({ status }) => status !== "running");
       refresh();
     });
+    this.notes.resume();
     this.live.connect();
   }
 

@@ -3,14 +3,18 @@ import * as z from "zod";
 import type { KindSummary } from "../../../templates/shell/boot.ts";
 import type { App } from "../../app.ts";
 import { AppError } from "../../formats/errors.ts";
-import { KINDS } from "../../formats/kinds.ts";
+import { type Kind, KINDS } from "../../formats/kinds.ts";
+import type { Model } from "../../library/model.ts";
 import { type Api, check, success } from "../api.ts";
 import { integer, many } from "../params.ts";
 import { filterOf, FilterQuery, ListQuery, searchOf, sortOf } from "../wire/list_query.ts";
 import { ModelItem, modelItem } from "../wire/model_item.ts";
+import { ModelDetails, modelDetails } from "./model_details.ts";
 
 const LOADED_AT_ONCE = 2000;
 const EVERY_MODEL = 1_000_000_000;
+
+const ById = z.object({ id: integer(0, 0, Number.MAX_SAFE_INTEGER) });
 
 export function kindSummaries({ library }: App): KindSummary[] {
   return KINDS.map((kind) => {
@@ -21,6 +25,11 @@ export function kindSummaries({ library }: App): KindSummary[] {
 
 export function viewRoutes(api: Api, app: App): void {
   const { models, listing, facets } = app.library;
+  const withId = async (kind: Kind, id: number): Promise<Model> => {
+    const model = await models.byId(id);
+    if (model?.kind !== kind) throw new AppError("not_found", `There is no ${kind.singular} with the id ${id}.`);
+    return model;
+  };
 
   api.get("/view/kinds", {
     summary: "The kinds of model, and whether the library has folders for each",
@@ -31,13 +40,15 @@ export function viewRoutes(api: Api, app: App): void {
 
   api.get("/{kind}/item", {
     summary: "One model, by its id",
-    query: z.object({ id: integer(0, 0, Number.MAX_SAFE_INTEGER) }),
+    query: ById,
     reply: ModelItem,
-  }, async ({ kind, query }) => {
-    const model = await models.byId(query.id);
-    if (model?.kind !== kind) throw new AppError("not_found", `There is no ${kind.singular} with the id ${query.id}.`);
-    return modelItem(model);
-  });
+  }, async ({ kind, query }) => modelItem(await withId(kind, query.id)));
+
+  api.get("/{kind}/details", {
+    summary: "A model's descriptions and the examples that are on disk",
+    query: ById,
+    reply: ModelDetails,
+  }, async ({ kind, query }) => modelDetails(app, await withId(kind, query.id)));
 
   api.get("/{kind}/folder-counts", {
     summary: "How many models lie directly in each folder",

@@ -14,10 +14,13 @@ export function FilterChips(): VNode | null {
   const store = useStore(), { kind } = useBrowser();
   const { t, route } = store;
   const flags = useExtensions("flagFilters"), facets = useExtensions("facetFilters");
+  const names = useExtensions("filterNames");
   const filters = activeFilters(store).filter(([name]) => name !== "search");
   if (filters.length === 0 || shelfOf(store)) return null;
 
   const describe = (name: string, value: string): string => {
+    const own = names.find(({ param }) => param === name);
+    if (own) return own.describe(value, store);
     const named = flags.find(({ param }) => param === name) ??
       LICENSE_FILTERS.find(({ added }) => added === `${name}=${value}`);
     if (named) return t(named.label);

@@ -31,12 +31,6 @@ export class Api {
     return this.#send(apiAddress(path, query), { signal });
   }
 
-  async file(address: string): Promise<Blob> {
-    const response = await fetch(address).catch(() => undefined);
-    if (response?.ok) return await response.blob();
-    throw new ApiError(response?.status ?? 0, (await response?.json().catch(() => {}))?.error ?? this.unreachable);
-  }
-
   post<Reply>(path: string, body: object = {}): Promise<Reply> {
     return this.send("POST", path, body);
   }

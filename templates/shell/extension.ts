@@ -1,6 +1,5 @@
 /** What a feature can add to the interface. Each `label` and `title` is the key of a message. */
 import type { ComponentType } from "preact";
-import type { Example } from "../../src/http/pages/model_details.ts";
 import type { ModelItem } from "../../src/http/wire/model_item.ts";
 import type { Query } from "./api.ts";
 import type { Icon } from "./layers.ts";
@@ -52,12 +51,26 @@ export interface ModelAction {
   run(target: ActionTarget, store: Store): unknown;
 }
 
+/** An example as `<kind>/examples` tells it, or the model's preview. */
+export interface ShownExample {
+  key: string;
+  source: "preview" | "civitai" | "custom" | "beside";
+  index?: number;
+  id?: string;
+  url: string;
+  thumbnail_url: string;
+  is_local: boolean;
+  is_video: boolean;
+  nsfw_level: number;
+  meta: Record<string, unknown> | null;
+}
+
 /** Offered on the large example of the model view. */
 export interface ExampleAction {
   label: string;
   icon: Icon;
-  when?(target: ModelProps & { example: Example }, store: Store): boolean;
-  run(target: ModelProps & { example: Example }, store: Store): unknown;
+  when?(target: ModelProps & { example: ShownExample }, store: Store): boolean;
+  run(target: ModelProps & { example: ShownExample }, store: Store): unknown;
 }
 
 /** Offered in the menu of a page of models, and in the palette while that page is open. */
@@ -101,6 +114,12 @@ export interface FacetFilter {
   values(reply: never, store: Store): FacetValue[];
 }
 
+/** Names a parameter of the list route in the chips above the grid. */
+export interface FilterName {
+  param: string;
+  describe(value: string, store: Store): string;
+}
+
 export interface Command {
   label: string;
   icon: Icon;
@@ -132,6 +151,7 @@ export interface Extension {
   cardBadges?: ComponentType<ModelProps>[];
   flagFilters?: FlagFilter[];
   facetFilters?: FacetFilter[];
+  filterNames?: FilterName[];
   modelActions?: ModelAction[];
   exampleActions?: ExampleAction[];
   libraryActions?: LibraryAction[];

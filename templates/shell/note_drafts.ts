@@ -45,7 +45,8 @@ export class NoteDrafts {
 
   of({ id, file_path, sha256 }: ModelItem): Draft | undefined {
     const drafts = this.#drafts.value;
-    return drafts.get(file_path) ?? [...drafts.values()].find(({ model }) => model.id === id && model.sha256 === sha256);
+    return drafts.get(file_path) ??
+      [...drafts.values()].find(({ model }) => model.id === id && model.sha256 === sha256);
   }
 
   write(kind: string, item: ModelItem, before: string, text: string): void {

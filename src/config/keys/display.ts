@@ -9,6 +9,7 @@ export const DISPLAY_KEYS = {
   blur_mature_content: flag(true),
   mature_blur_level: choice("R", "PG13", "X", "XXX"),
   card_blur_amount: count(8, 0, 100),
+  show_online_examples: flag(false),
   autoplay_on_hover: flag(false),
   display_density: choice("default", "medium", "compact"),
   compact_mode: flag(false),

@@ -4,17 +4,20 @@ import type { KindSummary } from "../../../templates/shell/boot.ts";
 import type { App } from "../../app.ts";
 import { AppError } from "../../formats/errors.ts";
 import { type Kind, KINDS } from "../../formats/kinds.ts";
+import * as lenient from "../../formats/lenient.ts";
 import type { Model } from "../../library/model.ts";
+import { readMetadata } from "../../library/model_metadata.ts";
 import { type Api, check, success } from "../api.ts";
 import { integer, many } from "../params.ts";
 import { filterOf, FilterQuery, ListQuery, searchOf, sortOf } from "../wire/list_query.ts";
 import { ModelItem, modelItem } from "../wire/model_item.ts";
-import { ModelDetails, modelDetails } from "./model_details.ts";
 
 const LOADED_AT_ONCE = 2000;
 const EVERY_MODEL = 1_000_000_000;
 
 const ById = z.object({ id: integer(0, 0, Number.MAX_SAFE_INTEGER) });
+const Descriptions = z.object({ of_model: z.string(), of_version: z.string() });
+export type Descriptions = z.output<typeof Descriptions>;
 
 export function kindSummaries({ library }: App): KindSummary[] {
   return KINDS.map((kind) => {
@@ -44,11 +47,14 @@ export function viewRoutes(api: Api, app: App): void {
     reply: ModelItem,
   }, async ({ kind, query }) => modelItem(await withId(kind, query.id)));
 
-  api.get("/{kind}/details", {
-    summary: "A model's descriptions and the examples that are on disk",
+  api.get("/{kind}/descriptions", {
+    summary: "A model's descriptions, as sanitised HTML",
     query: ById,
-    reply: ModelDetails,
-  }, async ({ kind, query }) => modelDetails(app, await withId(kind, query.id)));
+    reply: Descriptions,
+  }, async ({ kind, query }) => {
+    const { description, civitai } = await readMetadata(await withId(kind, query.id));
+    return { of_model: description, of_version: lenient.text.parse(civitai.description) ?? "" };
+  });
 
   api.get("/{kind}/folder-counts", {
     summary: "How many models lie directly in each folder",

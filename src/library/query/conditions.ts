@@ -3,7 +3,7 @@ import { type RawBuilder, type SelectQueryBuilder, sql } from "kysely";
 import { listOf } from "../../db/lists.ts";
 import type { Tables } from "../../db/tables.ts";
 import { HIDDEN } from "../../db/tables/library.ts";
-import { LICENSE } from "../../formats/civitai.ts";
+import { LICENSE } from "../../formats/license.ts";
 import { ARCHITECTURES, architecturesFitting, type Build } from "../../formats/identify/architectures.ts";
 import { tagKey } from "../scan/index_rows.ts";
 import { type IncludeExclude, type ModelFilter, NO_ARCHITECTURE, NO_TAGS } from "./filter.ts";

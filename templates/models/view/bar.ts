@@ -25,7 +25,11 @@ function Actions({ kind, model, editable, change }: OpenModel): VNode {
     Delete: act("action.delete"),
   });
 
-  const syntax = { label: t(syntaxLabel(kind)), icon: Copy, run: () => copy(promptSyntax(kind, model, settings.value)) };
+  const syntax = {
+    label: t(syntaxLabel(kind)),
+    icon: Copy,
+    run: () => copy(promptSyntax(kind, model, settings.value)),
+  };
   const button = ({ label, icon, run }: MenuItem): VNode =>
     html`<${Button} class="collapses" icon=${icon} title=${label} onClick=${run}><span>${label}</span><//>`;
   const star = { icon: Star, label: t("model.favorite"), "aria-pressed": model.favorite, onClick: toggleFavorite };
@@ -52,7 +56,9 @@ export function Bar({ open, index }: { open?: OpenModel; index: number }): VNode
       <${IconButton} icon=${ArrowLeft} class="flip" label=${t("common.close")} onClick=${close} />
       ${index >= 0 && html`
         <${IconButton} icon=${ChevronUp} label=${t("detail.previous")} disabled=${index === 0} onClick=${step(-1)} />
-        <${IconButton} icon=${ChevronDown} label=${t("detail.next")} disabled=${index + 1 === total} onClick=${step(1)} />
+        <${IconButton} icon=${ChevronDown} label=${t("detail.next")} disabled=${index + 1 === total} onClick=${step(
+          1,
+        )} />
         <span class="muted small number">${t("detail.position", { at: index + 1, total })}</span>
       `}
       <span class="grow"></span>

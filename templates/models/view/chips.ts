@@ -69,7 +69,7 @@ export function TriggerWords(): VNode {
     html`
       <${Chip} name=${word} remove=${() => keep(words.filter((other) => other !== word))}>
         <button type="button" dir="auto" title=${t("common.copy")} onClick=${() => copy(word)}>${word}</button>
-      <//>
+        <//>
     `;
   const copyAll = { icon: Copy, label: t("action.copy_triggers"), onClick: () => copy(triggerWords(model)) };
   return html`
@@ -108,7 +108,7 @@ export function UsageTips(): VNode {
         <button type="button" disabled=${!editable} onClick=${() => setEdited(key)}>
           ${`${nameOf(key)} `}<b dir="ltr">${textOf(key)}</b>
         </button>
-      <//>
+        <//>
     `;
   };
   const absent = TIPS.filter((key) => !(key in tips));

@@ -1,27 +1,41 @@
 /** One large example, the rail of all of them, and the place to add one's own. */
 import { html } from "htm/preact";
-import { CloudDownload, ImagePlus, Plus } from "lucide-preact";
-import type { VNode } from "preact";
+import { Cloud, ImagePlus, Plus } from "lucide-preact";
+import type { ComponentChildren, VNode } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { Button, classes } from "../../components/button.ts";
 import { Media } from "../../components/media.ts";
 import { EmptyState, Loading } from "../../components/states.ts";
+import type { ShownExample } from "../../shell/extension.ts";
 import { useKeys } from "../../shell/keys.ts";
+import { useQuery } from "../../shell/queries.ts";
 import { useStore } from "../../shell/store.ts";
-import { downloadExamples, EXAMPLE_TYPES, examplesOf, importExamples, type Shown } from "./example_files.ts";
+import { MODELS_CHANGED } from "../browser.ts";
+import { downloadExamples, EXAMPLE_TYPES, importExamples, withPreview } from "./example_files.ts";
 import { KeysHint } from "./keys_hint.ts";
 import { useOpenModel } from "./open_model.ts";
 import { Stage } from "./stage.ts";
 
-function DownloadButton(): VNode | false {
+/** Nothing is fetched from Civitai until the user asks for it. */
+function OnlineButton({ count, show }: { count: number; show(): void }): VNode {
   const store = useStore(), open = useOpenModel();
-  const count = open.details.data?.examples_online ?? 0;
-  const download = (): Promise<void> => downloadExamples(store, open);
-  return count > 0 && open.editable && open.model.sha256 !== "" &&
-    html`<${Button} icon=${CloudDownload} onClick=${download}>${store.t("example.download", { count })}<//>`;
+  const { t, layers, saveSettings } = store;
+  const choose = (event: MouseEvent): void =>
+    layers.openMenu(event, [
+      { label: t("example.show_once"), run: show },
+      { label: t("example.show_always"), run: () => saveSettings({ show_online_examples: true }) },
+      open.model.sha256 !== "" && { label: t("example.download"), run: () => downloadExamples(store, open) },
+    ]);
+  return html`<${Button} icon=${Cloud} aria-haspopup="menu" onClick=${choose}>${t("example.online", { count })}<//>`;
 }
 
-function DropZone({ isEmpty, add }: { isEmpty: boolean; add(files: File[]): void }): VNode {
+interface DropZoneProps {
+  isEmpty: boolean;
+  add(files: File[]): void;
+  children: ComponentChildren;
+}
+
+function DropZone({ isEmpty, add, children }: DropZoneProps): VNode {
   const { t } = useStore(), { editable } = useOpenModel();
   const input = useRef<HTMLInputElement>(null);
   const onChange = (): void => {
@@ -29,20 +43,33 @@ function DropZone({ isEmpty, add }: { isEmpty: boolean; add(files: File[]): void
     input.current!.value = "";
   };
   const title = t(isEmpty ? "example.none" : "example.add");
-  if (!editable) return html`<div class="drop-zone"><${EmptyState} icon=${ImagePlus} title=${title} /></div>`;
+  if (!editable) {
+    return html`
+      <div class="drop-zone">
+        <${EmptyState} icon=${ImagePlus} title=${title} />
+      </div>
+    `;
+  }
   return html`
     <div class="drop-zone">
       <${EmptyState} icon=${ImagePlus} title=${title} hint=${t("example.drop_hint")}>
         <${Button} variant="primary" onClick=${() => input.current!.click()}>${t("example.choose")}<//>
-        ${isEmpty && html`<${DownloadButton} />`}
+        ${isEmpty && children}
       <//>
       <input type="file" hidden multiple accept=${EXAMPLE_TYPES} ref=${input} onChange=${onChange} />
     </div>
   `;
 }
 
-/** `at` is one past the last example while the drop zone is open. */
-function Rail({ examples, at, show }: { examples: Shown[]; at: number; show(index: number): void }): VNode {
+interface RailProps {
+  examples: ShownExample[];
+  /** One past the last example while the drop zone is open. */
+  at: number;
+  show(index: number): void;
+  children: ComponentChildren;
+}
+
+function Rail({ examples, at, show, children }: RailProps): VNode {
   const { t } = useStore(), { model, editable } = useOpenModel();
   const rail = useRef<HTMLElement>(null);
   useLayoutEffect(() => {
@@ -59,9 +86,9 @@ function Rail({ examples, at, show }: { examples: Shown[]; at: number; show(inde
     "aria-current": index === at,
     onClick: () => show(index),
   });
-  const thumbnail = ({ path, thumbnail_url, is_video, nsfw_level }: Shown, index: number): VNode =>
+  const thumbnail = ({ key, thumbnail_url, is_video, nsfw_level }: ShownExample, index: number): VNode =>
     html`
-      <button key=${path} type="button" class="thumb" ...${choice(index, t("example.number", { number: index + 1 }))}>
+      <button key=${key} type="button" class="thumb" ...${choice(index, t("example.number", { number: index + 1 }))}>
         <${Media} src=${thumbnail_url} video=${is_video} name=${model.model_name} matureLevel=${nsfw_level} plain />
       </button>
     `;
@@ -70,14 +97,27 @@ function Rail({ examples, at, show }: { examples: Shown[]; at: number; show(inde
     <div class="rail" ref=${rail} onWheel=${onWheel}>
       ${examples.map(thumbnail)}
       ${editable && html`<button type="button" class="thumb add" ...${adding}><${Plus} size=${18} /></button>`}
-      <${DownloadButton} />
+      ${children}
     </div>
   `;
 }
 
 export function Examples(): VNode {
   const store = useStore(), open = useOpenModel();
-  const examples = examplesOf(open), count = examples.length;
+  const { data, loading, reload } = useQuery<{ examples: ShownExample[] }>(
+    open.editable ? `${open.kind}/examples` : undefined,
+    { file_path: open.model.file_path },
+    { refreshOn: MODELS_CHANGED },
+  );
+  const [askedOnline, setAskedOnline] = useState(false);
+  const showsOnline = askedOnline || store.settings.value.show_online_examples;
+  const { shown = [], withheld = [] } = Object.groupBy(
+    data?.examples ?? [],
+    ({ is_local }) => is_local || showsOnline ? "shown" : "withheld",
+  );
+  const online = withheld.length > 0 &&
+    html`<${OnlineButton} count=${withheld.length} show=${() => setAskedOnline(true)} />`;
+  const examples = withPreview(open, shown), count = examples.length;
   const [chosen, setChosen] = useState<number | "add">(0);
   const [state, setState] = useState<"dragging" | "importing">();
   const at = chosen === "add" ? count : Math.min(chosen, Math.max(count - 1, 0)), example = examples[at];
@@ -89,7 +129,7 @@ export function Examples(): VNode {
   const add = async (files: File[]): Promise<void> => {
     if (files.length === 0) return setState(undefined);
     setState("importing");
-    await store.attempt(() => importExamples(store, open, files).then(() => setChosen(count)));
+    await store.attempt(() => importExamples(store, open, files).then(reload).then(() => setChosen(count)));
     setState(undefined);
   };
   const onDrag = (event: DragEvent): void => {
@@ -102,16 +142,16 @@ export function Examples(): VNode {
   };
   const dragging = { onDragEnter: onDrag, onDragOver: onDrag, onDragLeave: onDrag, onDrop: onDrag };
   const show = (index: number): void => setChosen(index === count ? "add" : index);
-  const main = state === "importing" || (count === 0 && !open.details.data && !open.details.error)
+  const main = state === "importing" || (count === 0 && loading)
     ? html`<${Loading} />`
     : example
     ? html`<${Stage} example=${example} at=${at} count=${count} step=${step} />`
-    : html`<${DropZone} isEmpty=${count === 0} add=${add} />`;
+    : html`<${DropZone} isEmpty=${count === 0} add=${add}>${online}<//>`;
   return html`
     <div class=${classes("examples", state)} ...${dragging}>
       <${KeysHint} />
       ${main}
-      ${count > 0 && html`<${Rail} examples=${examples} at=${at} show=${show} />`}
+      ${count > 0 && html`<${Rail} examples=${examples} at=${at} show=${show}>${online}<//>`}
     </div>
   `;
 }

@@ -84,7 +84,8 @@ function FileFacts(): VNode {
   return html`
     <dl class="facts">
       <dt>${base.label}</dt>
-      <dd><${Editable} ...${base}><bdi>${base.value || t("common.unknown")}</bdi><//></dd>
+      <dd>
+        <${Editable} ...${base}><bdi>${base.value || t("common.unknown")}</bdi><//></dd>
       <dt>${file.label}</dt>
       <dd><${Editable} ...${file}><span class="path">${lastPart(model.file_path)}</span><//></dd>
       <dt>${t("detail.location")}</dt>
@@ -96,7 +97,12 @@ function FileFacts(): VNode {
       <dd>${format.bytes(model.file_size)}</dd>
       <dt>${t("model.added")}</dt>
       <dd>${format.date(model.modified * 1000)}</dd>
-      ${hasLicence && html`<dt>${t("license.title")}</dt><dd><${Licence} flags=${model.license_flags} /></dd>`}
+      ${hasLicence && html`
+        <dt>${t("license.title")}</dt>
+        <dd>
+          <${Licence} flags=${model.license_flags} />
+        </dd>
+      `}
     </dl>
   `;
 }

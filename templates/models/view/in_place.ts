@@ -79,7 +79,11 @@ export function useEditing(): { editing: boolean; opener: object; close(): void 
   useLayoutEffect(() => {
     if (editing === false && document.activeElement === document.body) ref.current?.focus();
   }, [editing]);
-  return { editing: editing === true, opener: { ref, onClick: () => setEditing(true) }, close: () => setEditing(false) };
+  return {
+    editing: editing === true,
+    opener: { ref, onClick: () => setEditing(true) },
+    close: () => setEditing(false),
+  };
 }
 
 export function Editable({ children, ...editor }: Omit<EditorProps, "close"> & { children: ComponentChildren }): VNode {
@@ -100,5 +104,6 @@ export function AddChip(editor: Omit<EditorProps, "close">): VNode | false {
   const { editable } = useOpenModel();
   const { editing, opener, close } = useEditing();
   if (editing) return html`<${InlineEditor} ...${editor} repeats close=${close} />`;
-  return editable && html`<button type="button" class="chip add" ...${opener}><${Plus} size=${13} />${editor.label}</button>`;
+  return editable &&
+    html`<button type="button" class="chip add" ...${opener}><${Plus} size=${13} />${editor.label}</button>`;
 }

@@ -2,7 +2,6 @@
 import { html } from "htm/preact";
 import type { VNode } from "preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
-import type { ModelDetails } from "../../../src/http/pages/model_details.ts";
 import type { ModelItem } from "../../../src/http/wire/model_item.ts";
 import { ErrorState, Loading } from "../../components/states.ts";
 import { type ChangeReply, offerUndo } from "../../organize/undo.ts";
@@ -20,7 +19,6 @@ import { ModelTabs } from "./tabs.ts";
 function useModel(id: string): { open?: OpenModel; error?: Error; reload(): unknown } {
   const store = useStore(), { kind, list } = useBrowser();
   const item = useQuery<ModelItem>(`${kind}/item`, { id }, { preload: true, refreshOn: MODELS_CHANGED });
-  const details = useQuery<ModelDetails>(`${kind}/details`, { id }, { refreshOn: MODELS_CHANGED });
   const isIt = (other?: { id: number }): boolean => String(other?.id) === id;
   const model = isIt(item.data) ? item.data : list.at(list.findIndex(isIt));
   if (!model || item.error?.status === 404) return item;
@@ -37,7 +35,6 @@ function useModel(id: string): { open?: OpenModel; error?: Error; reload(): unkn
   const open: OpenModel = {
     kind,
     model,
-    details: isIt(details.data) ? details : { ...details, data: undefined },
     editable: !model.missing && !model.offline,
     change,
     save: (fields) => change("save-metadata", fields),

@@ -1,12 +1,9 @@
 import { createContext } from "preact";
 import { useContext } from "preact/hooks";
-import type { ModelDetails } from "../../../src/http/pages/model_details.ts";
 import type { ModelProps } from "../../shell/extension.ts";
-import type { Queried } from "../../shell/queries.ts";
 
 /** What the parts of the model view share. */
 export interface OpenModel extends ModelProps {
-  details: Queried<ModelDetails>;
   /** False while its file is missing or its drive is absent. */
   editable: boolean;
   /** Posts a change of this model to a route below its kind, shows the outcome and offers Undo under `message`. */

@@ -6,21 +6,22 @@ import { useRef, useState } from "preact/hooks";
 import { Button, classes } from "../../components/button.ts";
 import { isBlurred } from "../../components/media.ts";
 import { EmptyState } from "../../components/states.ts";
+import type { ShownExample } from "../../shell/extension.ts";
 import { useExtensions } from "../../shell/extensions.ts";
 import { useKeys } from "../../shell/keys.ts";
 import type { Icon } from "../../shell/layers.ts";
 import { useStore } from "../../shell/store.ts";
 import { useBrowser } from "../browser.ts";
-import { deleteExample, setAsPreview, type Shown } from "./example_files.ts";
+import { deleteExample, setAsPreview } from "./example_files.ts";
 import { useOpenModel } from "./open_model.ts";
-import { ParameterPanel } from "./parameters.ts";
+import { ParameterPanel, parametersOf } from "./parameters.ts";
 
 /** One flick on a touchpad sends many wheel events. */
 const WHEEL_PAUSE_MS = 180;
 const SWIPE_PIXELS = 48;
 
 interface StageProps {
-  example: Shown;
+  example: ShownExample;
   at: number;
   count: number;
   step(by: number): void;
@@ -47,11 +48,13 @@ function useGestures(step: StageProps["step"]): object {
   };
 }
 
-function Picture({ example: { url, is_video }, blurred }: { example: Shown; blurred: boolean }): VNode {
+function Picture({ example: { url, is_video }, blurred }: { example: ShownExample; blurred: boolean }): VNode {
   const { t } = useStore(), { model } = useOpenModel();
   const [broken, setBroken] = useState(false);
   const shared = { src: url, class: classes(blurred && "blurred"), onError: () => setBroken(true) };
-  if (broken) return html`<${EmptyState} icon=${ImageOff} title=${t("example.broken")} hint=${t("example.broken_hint")} />`;
+  if (broken) {
+    return html`<${EmptyState} icon=${ImageOff} title=${t("example.broken")} hint=${t("example.broken_hint")} />`;
+  }
   if (!is_video) return html`<img alt=${model.model_name} draggable=${false} ...${shared} />`;
   const autoplay = !blurred && !globalThis.matchMedia?.("(prefers-reduced-motion)").matches;
   return html`<video key=${blurred} muted loop playsinline controls=${!blurred} autoplay=${autoplay} ...${shared} />`;
@@ -61,7 +64,7 @@ export function Stage({ example, at, count, step }: StageProps): VNode {
   const store = useStore(), open = useOpenModel();
   const { t, settings, attempt, copy } = store, { showsParameters } = useBrowser();
   const [revealed, setRevealed] = useState("");
-  const { parameters } = example;
+  const parameters = parametersOf(example.meta);
   const mature = isBlurred(example.nsfw_level, settings.value), blurred = mature && revealed !== example.url;
   const toggleBlur = (): void => setRevealed(blurred ? example.url : "");
   const toggleParameters = (): unknown =>
@@ -77,7 +80,7 @@ export function Stage({ example, at, count, step }: StageProps): VNode {
   };
   const target = { kind: open.kind, model: open.model, example };
   const added = useExtensions("exampleActions").filter(({ when }) => when?.(target, store) ?? true);
-  const canBePreview = open.editable && !example.isPreview;
+  const canBePreview = open.editable && example.source !== "preview";
   return html`
     <div class="stage">
       <div class="stage-picture" ...${useGestures(step)}>
@@ -90,10 +93,11 @@ export function Stage({ example, at, count, step }: StageProps): VNode {
         `}
         <div class="stage-tools">
           ${mature && tool(blurred ? Eye : EyeOff, "example.blur", toggleBlur, { "aria-pressed": blurred })}
-          ${parameters && tool(Info, "example.parameters", toggleParameters, { "aria-expanded": showsParameters.value })}
+          ${parameters &&
+            tool(Info, "example.parameters", toggleParameters, { "aria-expanded": showsParameters.value })}
           ${added.map(({ icon, label, run }) => tool(icon, label, () => run(target, store)))}
           ${canBePreview && tool(ImageUp, "example.set_preview", () => setAsPreview(store, open, example))}
-          ${example.short_id && tool(Trash2, "example.delete", () => deleteExample(store, open, example))}
+          ${example.source === "custom" && tool(Trash2, "example.delete", () => deleteExample(store, open, example))}
         </div>
       </div>
       ${showsParameters.value && parameters && html`<${ParameterPanel} parameters=${parameters} />`}

@@ -14,7 +14,9 @@ const DESCRIPTION: ModelSection = { id: "description", label: "detail.descriptio
 export function ModelTabs(): VNode {
   const store = useStore(), { kind, model } = useOpenModel();
   const { t, route } = store;
-  const tabs = [DESCRIPTION, ...useExtensions("modelTabs")].filter(({ when }) => when?.({ kind, model }, store) ?? true);
+  const tabs = [DESCRIPTION, ...useExtensions("modelTabs")].filter(({ when }) =>
+    when?.({ kind, model }, store) ?? true
+  );
   const current = (tabs.find(({ id }) => id === route.params.get("tab")) ?? DESCRIPTION).id;
   const [scrolledTo] = useState(() => new Map<string, number>());
   const element = useRef<HTMLElement>(null);
@@ -32,7 +34,11 @@ export function ModelTabs(): VNode {
   }, [current]);
 
   const content = ({ id, view }: ModelSection): VNode =>
-    html`<div key=${keyOf(id)} hidden=${id !== current}><${view} kind=${kind} model=${model} /></div>`;
+    html`
+      <div key=${keyOf(id)} hidden=${id !== current}>
+        <${view} kind=${kind} model=${model} />
+      </div>
+    `;
   const titles = tabs.map(({ id, label }) => ({ id, label: t(label) }));
   return html`
     <div class="model-tabs" ref=${element}>

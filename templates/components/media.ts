@@ -9,6 +9,9 @@ import { classes } from "./button.ts";
 /** Civitai's ratings. */
 export const MATURE_LEVELS = { PG: 1, PG13: 2, R: 4, X: 8, XXX: 16 } as const;
 
+/** A browser has six connections. Thumbnails that are still being made must not keep a search waiting for one. */
+const UNHURRIED = { loading: "lazy", decoding: "async", fetchpriority: "low", draggable: false };
+
 export function isBlurred(level: number, settings: PageSettings): boolean {
   return settings.blur_mature_content && level >= MATURE_LEVELS[settings.mature_blur_level];
 }
@@ -62,7 +65,7 @@ export function Media({ src, video, name, matureLevel = 0, plain }: MediaProps):
           <video src=${src} muted loop playsinline preload="metadata" aria-hidden="true" ref=${attach}
             onError=${onError} />
         `
-        : html`<img src=${src} alt="" loading="lazy" decoding="async" draggable=${false} onError=${onError} />`}
+        : html`<img src=${src} alt="" ...${UNHURRIED} onError=${onError} />`}
       ${video && plain && html`<${Play} size=${14} class="media-play" />`}
       ${mature && !plain && html`
         <button type="button" class="over media-reveal" aria-label=${label} title=${label} onClick=${toggle}>

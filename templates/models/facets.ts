@@ -38,7 +38,8 @@ function withChosen(values: FacetValue[], chosen: string[]): FacetValue[] {
   return [...absent.map((value) => ({ value, count: 0 })), ...values];
 }
 
-export function FacetSection({ facet: { param, label, route, query, values } }: { facet: FacetFilter }): VNode | false {
+export function FacetSection({ facet, minor }: { facet: FacetFilter; minor?: boolean }): VNode | false {
+  const { param, label, route, query, values } = facet;
   const store = useStore();
   const { data } = useCounts<never>(route, { ...filtersExcept(store, param), ...query });
   const chosen = store.route.params.getAll(param);
@@ -51,7 +52,7 @@ export function FacetSection({ facet: { param, label, route, query, values } }: 
         onClick=${() => applyFilter(store, toggled(store, param, value))} />
     `;
   return (all.length > 1 || chosen.length > 0) && html`
-    <${Section} title=${store.t(label)}>
+    <${Section} title=${store.t(label)} folded=${minor && chosen.length === 0}>
       <${Values} values=${all} row=${row} />
       <//>
   `;
@@ -101,8 +102,9 @@ export function TagSection(): VNode | false {
 
 export function LicenseSection({ counts }: { counts: Record<string, number> }): VNode {
   const store = useStore();
+  const isUsed = LICENSE_FILTERS.some(({ added }) => store.route.params.has(added.split("=")[0]!));
   return html`
-    <${Section} title=${store.t("license.title")}>
+    <${Section} title=${store.t("license.title")} folded=${!isUsed}>
       ${LICENSE_FILTERS.map(({ added, label }) => {
         const [param = "", value] = added.split("=");
         const active = store.route.params.get(param) === value;

@@ -4,6 +4,7 @@ import type { ComponentChildren, VNode } from "preact";
 import { useMemo, useState } from "preact/hooks";
 import { classes } from "../components/button.ts";
 import { moveToFolder, moveToNewFolder } from "../organize/move.ts";
+import { toParams } from "../shell/api.ts";
 import type { ActionTarget } from "../shell/extension.ts";
 import { useExtensions } from "../shell/extensions.ts";
 import { useStore } from "../shell/store.ts";
@@ -135,7 +136,8 @@ export function FolderTree(): VNode {
   const store = useStore(), { dragged } = useBrowser();
   type Reply = { folders: { value: string; count: number }[] };
   const all = useCounts<Reply>("folder-counts", {}).data;
-  const matching = useCounts<Reply>("folder-counts", filtersExcept(store, "folder", "recursive")).data;
+  const filters = filtersExcept(store, "folder", "recursive");
+  const matching = useCounts<Reply>(toParams(filters).size > 0 ? "folder-counts" : undefined, filters).data ?? all;
   // Folders without a match stay, as places to drag to.
   const tree = useMemo(
     () => buildTree([...all?.folders.map(({ value }) => ({ value, count: 0 })) ?? [], ...matching?.folders ?? []]),

@@ -20,7 +20,7 @@ const SHELF_ICONS = { duplicates: Copy, excluded: EyeOff, missing: FileQuestionM
 export function Sidebar({ status }: { status?: KindStatus }): VNode {
   const store = useStore(), { kind, drawerOpen } = useBrowser();
   const { t, route } = store;
-  const flags = useExtensions("flagFilters");
+  const flags = useExtensions("flagFilters"), [mainFacet, ...minorFacets] = useExtensions("facetFilters");
   const added = [...flags.map(({ param }) => `${param}=true`), ...LICENSE_FILTERS.map(({ added }) => added)];
   const { counts = {} } =
     useCounts<{ counts: Record<string, number> }>("filter-counts", { ...filtersExcept(store), with: added }).data ?? {};
@@ -59,8 +59,9 @@ export function Sidebar({ status }: { status?: KindStatus }): VNode {
         )}
       </div>
       <${FolderTree} />
-      ${useExtensions("facetFilters").map((facet) => html`<${FacetSection} key=${facet.param} facet=${facet} />`)}
+      <${FacetSection} facet=${mainFacet} />
       <${TagSection} />
+      ${minorFacets.map((facet) => html`<${FacetSection} key=${facet.param} facet=${facet} minor />`)}
       ${Boolean(status?.counts.listed) && added.every((one) => one in counts) &&
         html`<${LicenseSection} counts=${counts} />`}
       <${Section} title=${t("shelf.title")}>

@@ -1,24 +1,34 @@
 import { html } from "htm/preact";
 import { ChevronRight } from "lucide-preact";
 import type { ComponentChildren, VNode } from "preact";
+import { useState } from "preact/hooks";
+import type { KindStatus } from "../../src/http/routes/scan.ts";
 import { classes } from "../components/button.ts";
-import type { Query } from "../shell/api.ts";
+import { apiAddress, type Query } from "../shell/api.ts";
 import type { Icon } from "../shell/layers.ts";
-import { type Queried, useQuery } from "../shell/queries.ts";
+import { preloaded, type Queried, useQuery } from "../shell/queries.ts";
 import { useStore } from "../shell/store.ts";
 import { MODELS_CHANGED, useBrowser } from "./browser.ts";
 
 const AFTER_THE_CARDS_MS = 250;
+/** Up to this many models, counting is so quick that the sidebar is in the HTML too. */
+const COUNTED_AT_ONCE = 10_000;
 
 /** Counts are asked for after the cards, which they must never hold up. `route` is below the kind. */
-export function useCounts<Reply>(route: string, query: Query): Queried<Reply> {
-  const options = { refreshOn: MODELS_CHANGED, delayMs: AFTER_THE_CARDS_MS };
-  return useQuery<Reply>(`${useBrowser().kind}/${route}`, query, options);
+export function useCounts<Reply>(route: string | undefined, query: Query): Queried<Reply> {
+  const { kind } = useBrowser();
+  const listed = preloaded<KindStatus>(useStore(), apiAddress(`${kind}/status`))?.counts.listed ?? Infinity;
+  const options = { refreshOn: MODELS_CHANGED, delayMs: AFTER_THE_CARDS_MS, preload: listed <= COUNTED_AT_ONCE };
+  return useQuery<Reply>(route && `${kind}/${route}`, query, options);
 }
 
-export function Section({ title, children }: { title: string; children: ComponentChildren }): VNode {
+/** `folded` is how it begins. From then on it is as the user leaves it. */
+export function Section(
+  { title, folded, children }: { title: string; folded?: boolean; children: ComponentChildren },
+): VNode {
+  const [open] = useState(!folded);
   return html`
-    <details class="side-section" open>
+    <details class="side-section" open=${open}>
       <summary class="section-title">${title}<${ChevronRight} size=${12} class="flip" /></summary>
       ${children}
     </details>

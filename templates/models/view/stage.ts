@@ -48,14 +48,22 @@ function useGestures(step: StageProps["step"]): object {
   };
 }
 
-function Picture({ example: { url, is_video }, blurred }: { example: ShownExample; blurred: boolean }): VNode {
+function Picture(
+  { example: { url, thumbnail_url, is_video }, blurred }: { example: ShownExample; blurred: boolean },
+): VNode {
   const { t } = useStore(), { model } = useOpenModel();
   const [broken, setBroken] = useState(false);
+  const [loaded, setLoaded] = useState(false);
   const shared = { src: url, class: classes(blurred && "blurred"), onError: () => setBroken(true) };
   if (broken) {
     return html`<${EmptyState} icon=${ImageOff} title=${t("example.broken")} hint=${t("example.broken_hint")} />`;
   }
-  if (!is_video) return html`<img alt=${model.model_name} draggable=${false} ...${shared} />`;
+  if (!is_video) {
+    // The thumbnail is at hand, and stands in until the picture has arrived.
+    const style = loaded ? undefined : `background-image:url("${thumbnail_url}")`;
+    return html`<img alt=${model.model_name} draggable=${false} style=${style} onLoad=${() =>
+      setLoaded(true)} ...${shared} />`;
+  }
   const autoplay = !blurred && !globalThis.matchMedia?.("(prefers-reduced-motion)").matches;
   return html`<video key=${blurred} muted loop playsinline controls=${!blurred} autoplay=${autoplay} ...${shared} />`;
 }

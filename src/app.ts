@@ -67,8 +67,9 @@ async function openFoundation(
   const cleanup = closing.use(new AsyncDisposableStack());
   const events = new Events();
   const jobs = closing.adopt(new Jobs(events, log), (started) => started.stop());
-  const checkpoints = new Checkpoints(databaseFile(data.path), workers.quick);
-  return { host, data, log, settings, db, memo: new QueryMemo(db), checkpoints, events, jobs, workers, cleanup };
+  const checkpoints = new Checkpoints(databaseFile(data.path), workers.database);
+  const memo = new QueryMemo(db, databaseFile(data.path), workers.database);
+  return { host, data, log, settings, db, memo, checkpoints, events, jobs, workers, cleanup };
 }
 
 /** The caller holds the data folder's lock. */

@@ -2,7 +2,7 @@ import type { DatabaseSync, SQLInputValue, StatementSync } from "node:sqlite";
 import { type Dialect } from "kysely";
 import { GenericSqliteDialect, parseBigInt } from "kysely-generic-sqlite";
 import { LRUCache } from "lru-cache";
-import { matchesFuzzily } from "../formats/fuzzy.ts";
+import { addFunctions } from "./functions.ts";
 
 interface Prepared {
   statement: StatementSync;
@@ -11,12 +11,7 @@ interface Prepared {
 
 /** Kysely on Deno's built-in SQLite, with prepared statements kept for the next time. */
 export function sqliteDialect(sqlite: DatabaseSync): Dialect {
-  // The text has one line for each value, such as each tag, and a match must lie within one of them.
-  sqlite.function(
-    "matches_fuzzily",
-    { deterministic: true },
-    (text, query) => Number(String(text).split("\n").some((line) => matchesFuzzily(line, String(query)))),
-  );
+  addFunctions(sqlite);
   const statements = new LRUCache<string, Prepared>({
     max: 200,
     memoMethod(sql): Prepared {

@@ -1,15 +1,15 @@
-import { sql } from "kysely";
+import { type Kysely, sql } from "kysely";
 import { unlessAbsent } from "../files/read.ts";
 import { AppError } from "../formats/errors.ts";
 import { below } from "../formats/paths.ts";
-import type { Database } from "./database.ts";
 import { MIGRATIONS } from "./migrations/mod.ts";
+import type { Tables } from "./tables.ts";
 
-async function versionOf(db: Database): Promise<number> {
+async function versionOf(db: Kysely<Tables>): Promise<number> {
   return (await sql<{ user_version: number }>`PRAGMA user_version`.execute(db)).rows[0]!.user_version;
 }
 
-export async function refuseIfNewer(db: Database, file: string): Promise<void> {
+export async function refuseIfNewer(db: Kysely<Tables>, file: string): Promise<void> {
   const version = await versionOf(db);
   if (version <= MIGRATIONS.length) return;
   throw new AppError(
@@ -20,7 +20,7 @@ export async function refuseIfNewer(db: Database, file: string): Promise<void> {
 }
 
 /** Applies the pending migrations, all or none, after keeping a copy of a database that is not new. */
-export async function migrate(db: Database, dataFolder: string): Promise<void> {
+export async function migrate(db: Kysely<Tables>, dataFolder: string): Promise<void> {
   const version = await versionOf(db);
   if (version === MIGRATIONS.length) return;
   if (version > 0) {

@@ -119,6 +119,8 @@ export class Workers implements Disposable {
   /** For short tasks that a user is waiting for. */
   readonly quick: WorkerPool;
   readonly pictures: WorkerPool;
+  /** One worker, because a checkpoint cannot finish while a long read is under way. */
+  readonly database: WorkerPool;
 
   constructor(script: () => string, cores = navigator.hardwareConcurrency) {
     // One core is left to the request thread, which writes what the scan reads.
@@ -126,9 +128,10 @@ export class Workers implements Disposable {
     this.hash = new WorkerPool(script, cores);
     this.quick = new WorkerPool(script, 2);
     this.pictures = new WorkerPool(script, Math.min(cores, 4));
+    this.database = new WorkerPool(script, 1);
   }
 
   [Symbol.dispose](): void {
-    for (const pool of [this.scan, this.hash, this.quick, this.pictures]) pool[Symbol.dispose]();
+    for (const pool of [this.scan, this.hash, this.quick, this.pictures, this.database]) pool[Symbol.dispose]();
   }
 }

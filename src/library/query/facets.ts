@@ -20,7 +20,7 @@ export class Facets {
   constructor(private readonly base: Pick<Foundation, "db" | "memo">, private readonly listing: Listing) {}
 
   async of(column: FacetColumn, filter: ModelFilter): Promise<readonly Facet[]> {
-    return await this.base.memo.rows(
+    return await this.base.memo.summary(
       (await this.listing.matching(filter))
         .select((eb) => [eb.ref(column).as("value"), eb.fn.countAll<number>().as("count")])
         .groupBy(column).orderBy("count", "desc").orderBy("value"),
@@ -30,7 +30,7 @@ export class Facets {
   /** Tags that differ only in case count as one. */
   async tags(filter: ModelFilter, { containing = "", limit = Infinity } = {}): Promise<readonly Facet[]> {
     const ids = (await this.listing.matching(filter)).select("id");
-    const tags = await this.base.memo.rows(
+    const tags = await this.base.memo.summary(
       this.base.db.selectFrom("model_tags")
         .select((eb) => [eb.fn.max("tag").as("value"), eb.fn.countAll<number>().as("count")])
         // Reading the tags in their own order needs no sort to group them.

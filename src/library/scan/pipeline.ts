@@ -3,11 +3,12 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { sql } from "kysely";
 import { chunks, listOf } from "../../db/lists.ts";
 import { HIDDEN } from "../../db/tables/library.ts";
+import { Locks } from "../../files/locks.ts";
 import { below } from "../../formats/paths.ts";
 import type { Foundation } from "../../foundation.ts";
 import type { JobControl } from "../../jobs/job.ts";
 import type { ModelEntry, Place } from "../../workers/tasks/model_entry.ts";
-import type { ReadRequest } from "../../workers/tasks/read_models.ts";
+import type { ModelReading, ReadRequest } from "../../workers/tasks/read_models.ts";
 import type { Obstacle, WalkRequest } from "../../workers/tasks/walk.ts";
 import { inFolder } from "../query/conditions.ts";
 import type { Root, Roots } from "../roots.ts";
@@ -36,6 +37,9 @@ interface Change {
 
 const SWEEP_PAGE = 5000;
 const WRITE_BATCH = 250;
+/** A write holds up every request, and gets slower as the indexes grow, so it is sized to take about this long. */
+const WRITE_MS = 30;
+const SMALLEST_WRITE = 25;
 
 export function placeKey(rootId: number, folder: string, file: string): string {
   return below(String(rootId), folder, file);
@@ -56,6 +60,8 @@ export class ScanPass {
   readonly overtaken = new Set<string>();
   readonly #seen = new Set<number>();
   readonly #obstacles: Obstacle[] = [];
+  readonly #writing = new Locks();
+  #writeSize = WRITE_BATCH / 2;
 
   constructor(
     private readonly base: Pick<Foundation, "db" | "workers" | "checkpoints">,
@@ -107,19 +113,31 @@ export class ScanPass {
 
   async #index(changes: Change[]): Promise<void> {
     if (changes.length === 0) return;
-    const { db, workers, checkpoints } = this.base;
+    const { workers, checkpoints } = this.base;
     const requests = changes.map(({ root, entry, known }) => readRequest(root, entry, known));
     const readings = await workers.scan.run("readModels", requests);
+    using _ = await this.#writing.acquire("index");
     await checkpoints.keepUp();
-    this.options.job.signal.throwIfAborted();
+    for (let done = 0; done < changes.length;) {
+      this.options.job.signal.throwIfAborted();
+      const end = Math.min(done + this.#writeSize, changes.length);
+      const started = performance.now();
+      await this.#write(changes.slice(done, end), readings.slice(done, end));
+      const fitting = Math.round((end - done) * WRITE_MS / (performance.now() - started));
+      this.#writeSize = Math.min(Math.max(fitting, SMALLEST_WRITE), WRITE_BATCH);
+      done = end;
+      await nextTurn();
+    }
+    this.options.onChange();
+  }
 
+  async #write(changes: Change[], readings: ModelReading[]): Promise<void> {
     const rows = changes.flatMap(({ root, entry, known }, index) => {
       if (this.overtaken.has(placeKey(root.id, entry.folder, entry.file)) || !this.roots.byId(root.id)) return [];
       this.summary[known ? "changed" : "added"]++;
       return [indexRows(root, entry, readings[index]!, known)];
     });
-    for (const id of await writeModels(db, rows)) this.#seen.add(id);
-    this.options.onChange();
+    for (const id of await writeModels(this.base.db, rows)) this.#seen.add(id);
   }
 
   async #sweep({ rootId, folder }: Place): Promise<void> {

@@ -1,4 +1,4 @@
-import { checkpoint } from "./checkpoint.ts";
+import { checkpoint, readRows } from "./database.ts";
 import { hashFile } from "./hash_file.ts";
 import { probeModel } from "./model_entry.ts";
 import { readModels, readTrainedWords } from "./read_models.ts";
@@ -17,6 +17,7 @@ export const TASKS = {
   hashFile,
   thumbnail,
   checkpoint,
+  readRows,
   ...ORGANIZE_TASKS,
   ...ONLINE_TASKS,
   ...RECIPE_TASKS,

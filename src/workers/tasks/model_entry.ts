@@ -62,7 +62,10 @@ export function modelEntry(place: Place, file: string, lookUp: NameLookup): Mode
     }
   };
   const metadata: ModelEntry["metadata"] = {};
-  for (const role of METADATA_ROLES) metadata[role] = sideFile(METADATA_SUFFIXES[role]);
+  for (const role of METADATA_ROLES) {
+    const found = sideFile(METADATA_SUFFIXES[role]);
+    if (found) metadata[role] = found;
+  }
   if (place.sidecarFolder) {
     const kept = below(place.sidecarFolder, place.folder, stemOf(file) + METADATA_SUFFIXES.sidecar);
     metadata.sidecar = sideFile("kept", kept) ?? metadata.sidecar;

@@ -63,7 +63,8 @@ function nameLookups(names: string[], models: string[]): (file: string) => NameL
   const stems = new Set(models.map(stemOf));
   const folded = new Map(names.map((name) => [fold(name), name]));
   const occurring = new Map<string, boolean>();
-  const occurs = (suffix: string): boolean => folded.keys().some((name) => name.endsWith(suffix));
+  const allNames = `${[...folded.keys()].join("/")}/`;
+  const occurs = (suffix: string): boolean => allNames.includes(`${suffix}/`);
   return (file) => {
     const stem = stemOf(file);
     const foldedStem = fold(stem);

@@ -28,13 +28,13 @@ export class Collection {
 
   async amount(filter: ModelFilter): Promise<Amount> {
     const { memo, library } = this.services;
-    return (await memo.rows((await library.listing.matching(filter)).select(AMOUNT)))[0]!;
+    return (await memo.summary((await library.listing.matching(filter)).select(AMOUNT)))[0]!;
   }
 
   /** The largest share first. */
   async shares(filter: ModelFilter, by: keyof typeof GROUPINGS, measure: keyof Amount): Promise<readonly Share[]> {
     const { memo, library } = this.services;
-    return await memo.rows(
+    return await memo.summary(
       (await library.listing.matching(filter)).select([GROUPINGS[by].as("value"), ...AMOUNT])
         .groupBy("value").orderBy(measure, "desc").orderBy("value"),
     );
@@ -56,7 +56,7 @@ export class Collection {
   /** Models that were used equally often come in the order of their names, in either direction. */
   async byUsage(filter: ModelFilter, direction: "asc" | "desc", { offset, limit }: Range): Promise<Model[]> {
     const { memo, library } = this.services;
-    const rows = await memo.rows(
+    const rows = await memo.summary(
       (await library.listing.matching(filter)).select("id")
         .orderBy("usage_count", direction).orderBy("name_key").orderBy("id").limit(limit).offset(offset),
     );

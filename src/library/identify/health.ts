@@ -67,13 +67,13 @@ export async function healthReport(services: Services, limit: number): Promise<H
   const { db, memo, library } = services;
   const listed = db.selectFrom("models").where(sql<boolean>`+hidden = 0`);
   const isFaulty = sql<number>`(has_problems OR ${MISMATCHED})`;
-  const [counts] = await memo.rows(listed.select([
+  const [counts] = await memo.summary(listed.select([
     sql<number>`count(*)`.as("checked"),
     sql<number>`total(${isFaulty})`.as("faulty"),
     sql<number>`total(misplaced AND NOT ${isFaulty})`.as("misplaced"),
   ]));
   const { checked, faulty, misplaced } = counts!;
-  const rows = faulty + misplaced === 0 ? [] : await memo.rows(
+  const rows = faulty + misplaced === 0 ? [] : await memo.summary(
     listed.select(["id", MISMATCHED.as("mismatched")]).where(sql<boolean>`(misplaced OR ${isFaulty})`)
       .orderBy(isFaulty, "desc").orderBy("kind").orderBy("path_key").limit(limit),
   );

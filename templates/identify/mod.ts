@@ -28,6 +28,13 @@ export const IDENTIFY: Extension = {
     values: (reply: { architectures: { id: string; count: number }[] }, store): FacetValue[] =>
       reply.architectures.map(({ id, count }) => ({ value: id, count, label: buildName(id, store) })),
   }],
+  filterNames: [
+    { param: "architecture", describe: (id, store) => `${store.t("identify.architecture")}: ${buildName(id, store)}` },
+    ...["works_with", "loads"].map((param) => ({
+      param,
+      describe: (id: string, store: Store) => store.t("identify.works_with_name", { name: buildName(id, store) }),
+    })),
+  ],
   modelPanels: [{
     id: "wrong-folder",
     when: ({ model }) => model.belongs_in !== null && !model.missing,

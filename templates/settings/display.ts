@@ -27,6 +27,7 @@ const DISPLAY_ROWS: readonly [name: string, values?: string[]][] = [
   ["model_name_display", ["model_name", "file_name"]],
   ["show_version_on_card"],
   ["autoplay_on_hover"],
+  ["show_online_examples"],
   ["group_by_model"],
   ["version_grouping", ["same_base", "any"]],
   ["blur_mature_content"],

@@ -1,4 +1,14 @@
 import type { App } from "../../../app.ts";
 import type { Api } from "../../api.ts";
+import { civitaiRoutes } from "./civitai.ts";
+import { downloadRoutes } from "./downloads.ts";
+import { metadataRoutes } from "./metadata.ts";
+import { presenceRoutes } from "./presence.ts";
+import { queueRoutes } from "./queue.ts";
+import { updateRoutes } from "./updates.ts";
 
-export function onlineRoutes(_api: Api, _app: App): void {}
+const ROUTES = [metadataRoutes, civitaiRoutes, updateRoutes, presenceRoutes, downloadRoutes, queueRoutes];
+
+export function onlineRoutes(api: Api, app: App): void {
+  for (const routes of ROUTES) routes(api, app);
+}

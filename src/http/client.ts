@@ -34,8 +34,8 @@ export class ApiClient implements Disposable {
   }
 
   /** `path` is below `/api/lm`. A refusal is thrown as the error that the server raised. */
-  async fetch(path: string, init: Pick<RequestInit, "method" | "body"> = {}): Promise<Response> {
-    const request = { ...init, signal: this.signal, headers: this.#headers, client: this.#direct };
+  async fetch(path: string, init: Pick<RequestInit, "method" | "body" | "signal"> = {}): Promise<Response> {
+    const request = { signal: this.signal, ...init, headers: this.#headers, client: this.#direct };
     const response = await fetch(this.url + API_PREFIX + path, request)
       .catch((error: unknown) => {
         throw new AppError("unavailable", `The server at ${this.url} stopped answering.`, { cause: error });

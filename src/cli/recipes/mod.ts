@@ -1,5 +1,7 @@
 import { jsonOption } from "../arguments.ts";
 import type { DefineCommand } from "../context.ts";
+import { importCommand } from "./import.ts";
+import { needsCommand } from "./needs.ts";
 
 const inspectCommand: DefineCommand = (program, context) => {
   program.command("inspect")
@@ -13,4 +15,4 @@ const inspectCommand: DefineCommand = (program, context) => {
     });
 };
 
-export const RECIPE_COMMANDS: readonly DefineCommand[] = [inspectCommand];
+export const RECIPE_COMMANDS: readonly DefineCommand[] = [inspectCommand, needsCommand, importCommand];

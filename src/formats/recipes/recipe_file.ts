@@ -27,6 +27,10 @@ export const RecipeModel = z.object({
 });
 export type RecipeModel = z.output<typeof RecipeModel>;
 
+const Checkpoint = lenient.maybe(
+  z.union([RecipeModel, z.string().transform((file_name): RecipeModel => ({ file_name }))]),
+);
+
 /** What the program reads of a recipe. The document itself is what is kept and written, unknown keys included. */
 export const RecipeFacts = z.object({
   id: lenient.text,
@@ -40,10 +44,11 @@ export const RecipeFacts = z.object({
   source_path: lenient.text,
   source_sha256: lenient.sha256,
   preview_nsfw_level: lenient.number,
+  has_workflow: lenient.boolean,
   // Routes name a LoRA by its position, so a damaged entry keeps its place.
   loras: z.array(RecipeModel.catch({})).catch([]),
-  checkpoint: lenient.maybe(RecipeModel),
-  gen_params: lenient.maybe(z.object({ prompt: lenient.text, negative_prompt: lenient.text })),
+  checkpoint: Checkpoint,
+  gen_params: lenient.maybe(z.object({ prompt: lenient.text, negative_prompt: lenient.text, checkpoint: Checkpoint })),
 });
 export type RecipeFacts = z.output<typeof RecipeFacts>;
 
@@ -55,6 +60,26 @@ export function parseRecipe(text: string, fileName: string): JsonObject {
 
 export function encodeRecipe(document: JsonObject): string {
   return JSON.stringify(document, null, 4);
+}
+
+/** A model in a recipe. */
+export interface Ingredient extends Resource {
+  baseModel?: string;
+  /** Civitai no longer has it. */
+  isDeleted?: boolean;
+  /** The user has switched it off. */
+  exclude?: boolean;
+}
+
+export function ingredientOf(model: RecipeModel): Ingredient {
+  return { ...resourceOf(model), baseModel: model.baseModel, isDeleted: model.isDeleted, exclude: model.exclude };
+}
+
+/** Early files keep it among the settings. */
+export function checkpointOf({ checkpoint, gen_params }: RecipeFacts): Ingredient | undefined {
+  const entry = checkpoint ?? gen_params?.checkpoint;
+  const found = entry && ingredientOf(entry);
+  return found?.name || found?.hash || found?.versionId || found?.title ? found : undefined;
 }
 
 export function resourceOf(model: RecipeModel): Resource {

@@ -24,7 +24,7 @@ export interface Range {
   limit: number;
 }
 
-const MATURE_LEVEL = 4;
+export const MATURE_LEVEL = 4;
 
 /** Up to this many matches of a search are fetched and sorted. More are picked out while an index is read in order. */
 const FEW_MATCHES = 2000;

@@ -31,10 +31,10 @@ export function isNewestVersion(settings: DisplaySettings): Condition {
 }
 
 /** Squaring modulo a prime scatters consecutive ids, differently for each seed. */
-function shuffled(seed: string): Term {
+export function shuffled(seed: string, column = "id"): Term {
   const prime = sql.lit(2_147_483_647);
   const [factor, offset] = [seedFrom(seed) >>> 2 | 1 << 20, seedFrom(`${seed}+`)];
-  const mixed = sql`((id * CAST(${factor} AS INTEGER) + CAST(${offset} AS INTEGER)) % ${prime})`;
+  const mixed = sql`((${sql.ref(column)} * CAST(${factor} AS INTEGER) + CAST(${offset} AS INTEGER)) % ${prime})`;
   return sql`${mixed} * ${mixed} % ${prime}`;
 }
 

@@ -32,7 +32,9 @@ describe("identification in the pages", () => {
       eventually(async () => expect(await page.locator("article .card-link").allTextContents()).toEqual(names));
     const openCard = (name: string) => page.getByRole("link", { name, exact: true }).click();
 
-    await page.locator(".side-section", { hasText: "Architecture" }).getByRole("button", { name: "Wan" }).click();
+    const architectures = page.locator("details", { hasText: "Architecture" });
+    await architectures.locator("summary").click();
+    await architectures.getByRole("button", { name: "Wan" }).click();
     await shown(["orbit_high", "orbit_low"]);
     await page.getByRole("article").getByText("Low noise").waitFor();
     await openCard("orbit_low");
@@ -40,7 +42,7 @@ describe("identification in the pages", () => {
     await eventually(async () => expect(await tab.clipboard()).toBe("<lora:orbit_high:1>\n<lora:orbit_low:1>"));
     await view.getByRole("link", { name: "orbit_high" }).click();
     await view.getByRole("heading", { name: "orbit_high" }).waitFor();
-    await view.getByRole("button", { name: "Close" }).click();
+    await page.keyboard.press("Escape");
     await page.getByRole("button", { name: "Remove Architecture: Wan" }).click();
 
     await page.getByRole("button", { name: "Library actions" }).click();

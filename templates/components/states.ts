@@ -69,6 +69,16 @@ export function Notice(
   `;
 }
 
+/** For a failure beside what is still worth showing. */
+export function Failure({ error, retry }: { error: unknown; retry(): unknown }): VNode {
+  const button = html`<${Button} onClick=${retry}>${useStore().t("common.retry")}<//>`;
+  return html`
+    <${Notice} tone="danger">
+      <div class="row"><bdi class="grow">${messageOf(error)}</bdi>${button}</div>
+      <//>
+  `;
+}
+
 /** Without a total it only shows that work goes on. */
 export function Progress({ label, done, total }: { label: string; done: number; total?: number | null }): VNode {
   const percent = total ? Math.min(Math.round(100 * done / total), 100) : undefined;

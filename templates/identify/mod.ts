@@ -37,10 +37,12 @@ export const IDENTIFY: Extension = {
   ],
   modelPanels: [{
     id: "wrong-folder",
+    after: "title",
     when: ({ model }) => model.belongs_in !== null && !model.missing,
     view: lazy(async () => (await import("./panels.ts")).WrongFolder),
   }, {
     id: "suggested-words",
+    after: "trigger_words",
     when: ({ kind, model }) => kind === "loras" && !model.missing && !model.offline,
     view: lazy(async () => (await import("./training.ts")).SuggestedWords),
   }, {

@@ -24,12 +24,14 @@ export function shelfOf({ route }: Store): Shelf | undefined {
   return SHELVES.find((shelf) => shelf === route.params.get("shelf"));
 }
 
-export function listQuery({ route: { params }, settings }: Store): Query {
+export function queryInAddress({ route: { params } }: Store): Query {
   const names = [...new Set(params.keys())].filter((name) => !PAGE_PARAMS.includes(name)).sort();
-  return {
-    group_by_model: settings.value.group_by_model || undefined,
-    ...Object.fromEntries(names.map((name) => [name, params.getAll(name)])),
-  };
+  return Object.fromEntries(names.map((name) => [name, params.getAll(name)]));
+}
+
+export function listQuery(store: Store): Query {
+  const grouping = store.settings.value.group_by_model && { group_by_model: true, groups_in_place: true };
+  return { ...grouping, ...queryInAddress(store) };
 }
 
 /** The list's filters without some, for counting what choosing one of those would give. */

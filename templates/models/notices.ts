@@ -5,7 +5,7 @@ import type { VNode } from "preact";
 import type { KindStatus } from "../../src/http/routes/scan.ts";
 import { Button } from "../components/button.ts";
 import { confirm } from "../components/dialog.ts";
-import { Notice, Progress } from "../components/states.ts";
+import { Failure, Notice, Progress } from "../components/states.ts";
 import { useStore } from "../shell/store.ts";
 import { useBrowser } from "./browser.ts";
 import { shelfOf } from "./list_query.ts";
@@ -47,10 +47,8 @@ export function Notices({ status }: { status?: KindStatus }): VNode {
           </details>
           <//>
       `}
-      ${list.error && Boolean(list.total) && !live.lost.value && html`
-        <${Notice} tone="danger">
-          <div class="row">${list.error.message}<${Button} onClick=${list.reload}>${t("common.retry")}<//></div><//>
-      `}
+      ${list.error && Boolean(list.total) && !live.lost.value &&
+        html`<${Failure} error=${list.error} retry=${list.reload} />`}
       ${(shelf === "excluded" || shelf === "missing") && Boolean(list.total) && html`
         <${Notice} icon=${Info}>
           <div class="row">

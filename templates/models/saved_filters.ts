@@ -1,7 +1,7 @@
 import { askText } from "../components/dialog.ts";
 import { toParams } from "../shell/api.ts";
 import type { Store } from "../shell/store.ts";
-import { listQuery } from "./list_query.ts";
+import { queryInAddress } from "./list_query.ts";
 
 export interface SavedFilter {
   kind: string;
@@ -18,7 +18,7 @@ export function savedFilters({ settings }: Store): SavedFilter[] {
 }
 
 export function currentFilter(store: Store): string {
-  return toParams({ ...listQuery(store), group_by_model: undefined }).toString();
+  return toParams(queryInAddress(store)).toString();
 }
 
 function others(store: Store, { kind, name }: Omit<SavedFilter, "query">): SavedFilter[] {

@@ -29,6 +29,11 @@ export interface ModelSection {
   view: ComponentType<ModelProps>;
 }
 
+export interface ModelPanel extends Omit<ModelSection, "label"> {
+  /** What it follows. Default: the notes. */
+  after?: "title" | "trigger_words" | "notes";
+}
+
 /** One model, or a selection of any size. */
 export interface ActionTarget {
   kind: string;
@@ -146,7 +151,7 @@ export interface Extension {
   /** Tabs of the model view, after Description. */
   modelTabs?: ModelSection[];
   /** Sections of the model view, above its tabs. The view draws its own heading, or nothing at all. */
-  modelPanels?: Omit<ModelSection, "label">[];
+  modelPanels?: ModelPanel[];
   /** Drawn on every card, so they ask the server nothing. Each returns a `Badge` or null. */
   cardBadges?: ComponentType<ModelProps>[];
   flagFilters?: FlagFilter[];

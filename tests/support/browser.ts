@@ -42,14 +42,14 @@ export class Tab implements AsyncDisposable {
       const { violations } = await (colorScheme === "dark" ? axe.withRules("color-contrast") : axe).analyze();
       const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical")
         .flatMap(({ id, nodes }) => nodes.map(({ html, failureSummary }) => `${id}: ${html} ${failureSummary}`));
-      expect(serious, `accessibility in the ${colorScheme} theme`).toEqual([]);
+      expect(serious, `accessibility in the ${colorScheme} theme:\n${serious.join("\n")}`).toEqual([]);
     }
   }
 
   async [Symbol.asyncDispose](): Promise<void> {
     const errors = this.#errors.filter((error) => !this.#expected.some((pattern) => pattern.test(error)));
     await this.page.context().close();
-    expect(errors, "errors in the browser's console").toEqual([]);
+    expect(errors, `errors in the browser's console:\n${errors.join("\n")}`).toEqual([]);
   }
 }
 

@@ -53,13 +53,13 @@ export class TestApp implements AsyncDisposable {
   }
 
   /** Resolves when the start-up scans are done. Hashing may still be going on. */
-  async start(): Promise<void> {
+  async start(port = 0): Promise<void> {
     const data = { path: this.disk.path("data"), portable: false };
     const running = this.#running = new AsyncDisposableStack();
     const lock = running.use((await DataFolderLock.tryAcquire(data.path))!);
     const host = testHost(this.disk, this.options.env);
     this.services = running.use(await createApp(host, data, { echo: (line) => this.said.push(line) }));
-    this.server = running.use(await startServer(this.services, { host: this.options.host, port: 0 }));
+    this.server = running.use(await startServer(this.services, { host: this.options.host, port }));
     this.services.start();
     await lock.publish({ url: this.url, secret: this.server.secret, pid: Deno.pid, temporary: false });
     await this.scansDone();

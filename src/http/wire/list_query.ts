@@ -67,6 +67,7 @@ export const FilterQuery = z.object({
   name_pattern_use_regex: flag(),
   first_letter: z.string().optional(),
   group_by_model: flag(),
+  groups_in_place: flag(),
   civitai_model_id: z.string().regex(/^(\d*|hf:.+)$/, "must be a Civitai model id or hf:owner/repo").optional(),
 });
 export type FilterQuery = z.output<typeof FilterQuery>;
@@ -106,6 +107,7 @@ export function filterOf(kind: Kind, query: FilterQuery): ModelFilter {
     kind,
     updatesOnly: query.update_available_only,
     newestOnly: query.group_by_model,
+    groupsInPlace: query.groups_in_place,
     group: query.civitai_model_id || undefined,
   };
   const { hash, hashes, lora_hash, lora_hashes, checkpoint_hash, checkpoint_hashes } = query;

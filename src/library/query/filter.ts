@@ -59,6 +59,8 @@ export interface ModelFilter {
   group?: string;
   /** Only the newest version of each model. */
   newestOnly?: boolean;
+  /** Sorts the groups among the other models. Upstream lists them first. */
+  groupsInPlace?: boolean;
   /** Take mature models even when the setting `show_only_sfw` hides them. */
   withMature?: boolean;
 }

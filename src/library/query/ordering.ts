@@ -86,6 +86,6 @@ export function sectionsOf(filter: ModelFilter, sort: ModelSort, settings: Displ
     const groups = { where: grouped, orderBy: [...bySize, ...orderBy] };
     return sort.descending ? [groups, single] : [single, groups];
   }
-  if (filter.newestOnly) return [{ where: grouped, orderBy }, single];
+  if (filter.newestOnly && !filter.groupsInPlace) return [{ where: grouped, orderBy }, single];
   return filter.folders?.include?.length ? folderSections(filter, orderBy) : [{ where: sql`true`, orderBy }];
 }

@@ -5,7 +5,7 @@ import type { ComponentChildren, VNode } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { Button, classes } from "../../components/button.ts";
 import { Media } from "../../components/media.ts";
-import { EmptyState, Loading } from "../../components/states.ts";
+import { EmptyState, Failure, Loading } from "../../components/states.ts";
 import type { ShownExample } from "../../shell/extension.ts";
 import { useKeys } from "../../shell/keys.ts";
 import { useQuery } from "../../shell/queries.ts";
@@ -104,7 +104,7 @@ function Rail({ examples, at, show, children }: RailProps): VNode {
 
 export function Examples(): VNode {
   const store = useStore(), open = useOpenModel();
-  const { data, loading, reload } = useQuery<{ examples: ShownExample[] }>(
+  const { data, error, loading, reload } = useQuery<{ examples: ShownExample[] }>(
     open.editable ? `${open.kind}/examples` : undefined,
     { file_path: open.model.file_path },
     { refreshOn: MODELS_CHANGED },
@@ -151,6 +151,7 @@ export function Examples(): VNode {
     <div class=${classes("examples", state)} ...${dragging}>
       <${KeysHint} />
       ${main}
+      ${error && !store.live.lost.value && html`<${Failure} error=${error} retry=${reload} />`}
       ${count > 0 && html`<${Rail} examples=${examples} at=${at} show=${show}>${online}<//>`}
     </div>
   `;

@@ -8,6 +8,7 @@ import { IconButton } from "../../components/button.ts";
 import { isWebAddress } from "../../components/rich_text.ts";
 import { Notice } from "../../components/states.ts";
 import { kindAddress } from "../../shell/addresses.ts";
+import type { ModelPanel } from "../../shell/extension.ts";
 import { useExtensions } from "../../shell/extensions.ts";
 import { useQuery } from "../../shell/queries.ts";
 import { useStore } from "../../shell/store.ts";
@@ -110,6 +111,9 @@ function FileFacts(): VNode {
 export function Facts(): VNode {
   const store = useStore(), { kind, model, save } = useOpenModel();
   const panels = useExtensions("modelPanels").filter(({ when }) => when?.({ kind, model }, store) ?? true);
+  const panelsAfter = (part: ModelPanel["after"]): VNode[] =>
+    panels.filter(({ after = "notes" }) => after === part)
+      .map(({ id, view }) => html`<${view} key=${id} kind=${kind} model=${model} />`);
   const name = {
     label: store.t("model.name"),
     value: model.model_name,
@@ -121,11 +125,13 @@ export function Facts(): VNode {
       <${Byline} />
     </div>
     <${Troubles} />
+    ${panelsAfter("title")}
     <${Tags} />
     <${FileFacts} />
     <${TriggerWords} />
+    ${panelsAfter("trigger_words")}
     ${model.usage_tips !== undefined && html`<${UsageTips} />`}
     <${Notes} />
-    ${panels.map(({ id, view }) => html`<${view} key=${id} kind=${kind} model=${model} />`)}
+    ${panelsAfter("notes")}
   `;
 }

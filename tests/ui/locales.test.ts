@@ -1,0 +1,74 @@
+import { IntlMessageFormat } from "intl-messageformat";
+import { readMessages } from "../../scripts/assets/locales.ts";
+import { filesBelow, inCheckout } from "../../scripts/checkout.ts";
+import { LANGUAGES } from "../../src/config/keys/display.ts";
+import { describe, expect, it } from "../support/testing.ts";
+
+type Part = ReturnType<IntlMessageFormat["getAst"]>[number];
+
+function partsOf(message: string, language: string): Part[] {
+  const within = (parts: Part[]): Part[] =>
+    parts.flatMap((part) => [
+      part,
+      ..."options" in part ? Object.values(part.options).flatMap(({ value }) => within(value)) : [],
+    ]);
+  return within(new IntlMessageFormat(message, language, undefined, { ignoreTag: true }).getAst());
+}
+
+const LITERAL = 0;
+
+function placeholders(message: string, language: string): string[] {
+  const names = partsOf(message, language).flatMap((part) =>
+    part.type !== LITERAL && "value" in part ? part.value : []
+  );
+  return [...new Set(names)].sort();
+}
+
+const read = async (language: string, file: string): Promise<Record<string, string>> =>
+  JSON.parse(await Deno.readTextFile(inCheckout("locales", language, file)));
+
+const english = await readMessages("en");
+const files = (await filesBelow(inCheckout("locales", "en"))).sort();
+
+describe("the messages", () => {
+  it("define each key in one file", async () => {
+    const keys = (await Promise.all(files.map((file) => read("en", file)))).flatMap(Object.keys);
+    expect(keys.filter((key, index) => keys.indexOf(key) !== index)).toEqual([]);
+  });
+
+  it("hold every key that a view asks for by name", async () => {
+    const asked: string[] = [];
+    for (const file of await filesBelow(inCheckout("templates"))) {
+      const source = await Deno.readTextFile(inCheckout("templates", file));
+      for (const [, key] of source.matchAll(/(?:\bt\(\s*|\b(?:label|title): )"([a-z_]+\.[\w.-]+)"/g)) asked.push(key!);
+    }
+    expect(asked.length).toBeGreaterThan(200);
+    expect(asked.filter((key) => !(key in english))).toEqual([]);
+  });
+
+  for (const language of LANGUAGES) {
+    it(`in ${language} have the keys and placeholders of English, and the plural forms of their own`, async () => {
+      expect((await filesBelow(inCheckout("locales", language))).sort()).toEqual(files);
+      // Forms that only fractions or millions take may be left to "other".
+      const rules = new Intl.PluralRules(language);
+      const forms = new Set([1, 5, 21, 23].map((count) => rules.select(count)));
+      const faults: string[] = [];
+      for (const file of files) {
+        const [own, model] = await Promise.all([read(language, file), read("en", file)]);
+        for (const key of new Set([...Object.keys(model), ...Object.keys(own)])) {
+          const fault = (what: string) => faults.push(`${file} ${key}: ${what}`);
+          const [message, original] = [own[key], model[key]];
+          if (!message?.trim() || !original) fault(original ? "missing" : "not in English");
+          else if (`${placeholders(message, language)}` !== `${placeholders(original, "en")}`) {
+            fault("other placeholders");
+          } else if (
+            partsOf(message, language).some((part) =>
+              "pluralType" in part && [...forms].some((form) => !(form in part.options))
+            )
+          ) fault("a plural form is missing");
+        }
+      }
+      expect(faults, faults.slice(0, 40).join("\n")).toHaveLength(0);
+    });
+  }
+});

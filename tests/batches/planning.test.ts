@@ -1,3 +1,4 @@
+import type { Task } from "../../src/batches/planner.ts";
 import { Disk, type Tree } from "../support/disk.ts";
 import { SAVED_AS } from "../support/fixtures.ts";
 import { cli, testApp } from "../support/test_app.ts";
@@ -204,6 +205,26 @@ describe("the command", () => {
 });
 
 describe("the routes", () => {
+  it("pass over bad and finished items, and keep their place when files come and go", async () => {
+    await using app = await testApp({
+      "b/a.src.png": png(30),
+      "b/B.src.png": png(),
+      "b/c.src.png": png(),
+      "b/e.src.png": png(),
+      "b/out/B_00001_.png": png(),
+    });
+    const next = async (query: object) => {
+      const { tasks } = await app.get("batches/next", { folder: app.disk.path("b"), output_folder: "out", ...query });
+      return tasks.map(({ index, item, job }: Task) => `${index}${item.stem}${job ? "!" : ""}`).join(" ");
+    };
+    expect(await next({})).toBe("0a 1B!");
+    expect(await next({ skip_finished: true })).toBe("0a 1B 2c!");
+    expect(await next({ only: true })).toBe("0a");
+    expect(await next({ after: "b" })).toBe("2c!");
+    expect(await next({ after: "deleted" })).toBe("3e!");
+    expect(await next({ after: "e" })).toBe("");
+  });
+
   it("follow the files, give jobs only to sound items, and refuse what is wrong", async () => {
     await using app = await testApp({ "b/a.src.mp4": clip17, "b/z.src.png": png(30) });
     const folder = app.disk.path("b");
@@ -212,14 +233,17 @@ describe("the routes", () => {
     await app.disk.write({ "b/a.src.mp4": clip33 });
     expect((await app.get("batches/check", { folder, known: revision })).report.items[0].frames).toBe(33);
 
-    const { job } = await app.get("batches/job", { folder, stem: "a", fps: 4.3 });
+    const { tasks: [{ job }] } = await app.get("batches/next", { folder, fps: 4.3 });
     expect(job.frames.map((frame: { picture: { index: number } }) => frame.picture.index))
       .toEqual([0, 3, 7, 11, 14, 18, 22, 26, 29]);
-    expect(await app.get("batches/job", { folder, index: 1 })).toMatchObject({ item: { stem: "z" }, job: null });
+    expect((await app.get("batches/next", { folder, index: 1 })).tasks).toMatchObject([{
+      item: { stem: "z" },
+      job: null,
+    }]);
 
     const status = async (path: string, query: Record<string, string>) =>
       (await app.request("GET", path, { query })).status;
-    expect(await status("batches/job", { folder, index: "2" })).toBe(404);
+    expect(await status("batches/next", { folder, index: "2" })).toBe(404);
     expect(await status("batches/check", { folder: `${folder}/a.src.mp4` })).toBe(404);
     expect(await status("batches/check", { folder, fps: "fast" })).toBe(400);
     expect(await status("batches/check", { folder: "a\0b" })).toBe(400);

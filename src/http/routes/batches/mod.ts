@@ -1,11 +1,11 @@
 import { createHash } from "node:crypto";
 import * as z from "zod";
 import type { App } from "../../../app.ts";
-import { Job } from "../../../batches/job.ts";
 import { BatchOptions } from "../../../batches/options.ts";
-import { BatchReport, ItemReport } from "../../../batches/report.ts";
+import { Turn } from "../../../batches/planner.ts";
+import { BatchReport } from "../../../batches/report.ts";
 import { type Api, success } from "../../api.ts";
-import { integer } from "../../params.ts";
+import { flag, integer } from "../../params.ts";
 
 const CheckReply = success({
   revision: z.string().describe("Changes whenever the report does"),
@@ -24,9 +24,14 @@ export function batchRoutes(api: Api, { batches: { planner } }: App): void {
     return { success: true, revision, report: revision === query.known ? null : report };
   });
 
-  api.get("/batches/job", {
-    summary: "How to paint each frame of one item, chosen by its stem or else by its index",
-    query: BatchOptions.extend({ stem: z.string().optional(), index: integer(0, 0) }),
-    reply: success({ item: ItemReport, job: Job.nullable().describe("Null if the item has problems") }),
-  }, async ({ query }) => ({ success: true, ...await planner.job(query, query.stem || query.index) }));
+  api.get("/batches/next", {
+    summary: "The next item of a folder that can run, and how to paint each of its frames",
+    query: BatchOptions.extend({
+      index: integer(0, 0).describe("The item to start at, counted from 0"),
+      after: z.string().optional().describe("Start after this stem instead"),
+      only: flag(false).describe("Look at the first item only"),
+      skip_finished: flag(false),
+    }),
+    reply: success(Turn.shape),
+  }, async ({ query }) => ({ success: true, ...await planner.next(query, query) }));
 }

@@ -3,7 +3,7 @@
 import html
 import json
 import logging
-import math
+import uuid
 from collections.abc import Mapping
 from typing import Any
 
@@ -51,13 +51,22 @@ def _is_connected(prompt: Prompt, node_id: str, output: str) -> bool:
     return any(value == link for node in prompt.values() for value in node["inputs"].values())
 
 
+def _preset_advice(item: Item, job: Job) -> str:
+    return (
+        f"{item['stem']} uses preset {job['preset']}. Connect `item` to a Video Batch Presets node, "
+        "and take control_video from that node instead of this one."
+    )
+
+
 def _outputs(batch: Batch, item: Item, job: Job, negative: str) -> tuple[object, ...]:
     from comfy.utils import ProgressBar
+    from comfy_execution.graph_utils import ExecutionBlocker
 
     progress = ProgressBar(len(job["frames"]))
     canvas = paint(job, batch.files_of(job), lambda: progress.update(1))
     values = {
-        "control_video": None if canvas.preset else to_tensor(canvas.video),
+        # A node that is connected later finds this in ComfyUI's cache.
+        "control_video": ExecutionBlocker(_preset_advice(item, job)) if canvas.preset else to_tensor(canvas.video),
         "control_masks": to_tensor(canvas.mask),
         "reference_image": None if canvas.reference is None else to_tensor(canvas.reference),
         "positive": item["positive"],
@@ -100,17 +109,17 @@ class VideoBatch:
         return BATCH_INPUTS
 
     @classmethod
-    def IS_CHANGED(cls, run: str, index: int, skip_finished: bool, negative: str = "", **options: Any) -> str | float:
+    def IS_CHANGED(cls, run: str, index: int, skip_finished: bool, negative: str = "", **options: Any) -> str:
         """One item is loaded again only if its plan or its files differ. An input that is wired shows as None."""
         options = {key: value for key, value in options.items() if key not in BATCH_INPUTS["hidden"]}
         if run != ONE or None in (index, skip_finished, *options.values()):
-            return math.nan
+            return uuid.uuid4().hex
         try:
             batch = Batch(Folders.of_comfyui(), **options)
             (task,) = batch.next(index, only=True, skip_finished=skip_finished).tasks
             files = sorted(batch.files_of(task["job"]).values()) if task["job"] else []
         except (UserError, ManagerError):
-            return math.nan
+            return uuid.uuid4().hex
         return json.dumps([task["job"], {**task["item"], "finished": None}]) + fingerprint(files)
 
     def load(
@@ -147,10 +156,7 @@ class VideoBatch:
         if chain and turn.tasks[-1]["index"] + 1 < turn.total:
             chain.continue_after(item["stem"], failed)
         if job["preset"] and _is_connected(prompt, unique_id, "control_video"):
-            raise UserError(
-                f"{item['stem']} uses preset {job['preset']}. Connect `item` to a Video Batch Presets node, "
-                "and take control_video from that node instead of this one."
-            )
+            raise UserError(_preset_advice(item, job))
         return {**reply, "result": _outputs(batch, item, job, negative)}
 
 

@@ -24,13 +24,13 @@ function lengthFix({ length, gaps, tail, clips, extraSpan, sourceUses }: Layout)
   const [longer, shorter] = [length + missing, length - surplus];
   const replace = (value: number, where: string): string =>
     surplus < missing && surplus <= value
-      ? `use ${value - surplus} instead of ${value} to get ${shorter} (${where})`
-      : `use ${value + missing} instead of ${value} to get ${longer} (${where})`;
-  if (tail > 0) return replace(tail, "extra_frames");
+      ? `use ${value - surplus} instead of ${value} to get ${shorter} (in ${where})`
+      : `use ${value + missing} instead of ${value} to get ${longer} (in ${where})`;
+  if (tail > 0) return replace(tail, '"extra_frames"');
   if (gaps.length > 0 && !clips.extraVideo) {
     const odd = gaps.findIndex((gap, at) => at < gaps.length - 1 && (gap + 1 + missing) % FRAME_STEP === 0);
     const at = odd >= 0 ? odd : gaps.length - 1;
-    return replace(gaps[at]!, gaps.length > 1 ? `number ${at + 1} of frames` : "frames");
+    return replace(gaps[at]!, gaps.length > 1 ? `number ${at + 1} of "frames"` : '"frames"');
   }
   const extend = `set extra_frames to ${missing} to get ${longer}`;
   if (extraSpan.count > surplus) {

@@ -120,8 +120,9 @@ describe("for any item", () => {
         const { frames, problems: [advice = ""] } = await item(settings, files);
         const fixes = [...advice.matchAll(/set (\w+) to (\d+) to get (\d+)/g)]
           .map(([, key, value, promised]): [object, string] => [{ [key!]: value }, promised!]);
-        const [, value, promised, place = 1, key] = /use (\d+) .* get (\d+) \((?:number (\d) of )?(\w+)/.exec(advice) ??
-          [];
+        const [, value, promised, place = 1, key] =
+          /use (\d+) .* get (\d+) \(in (?:number (\d) of )?"(\w+)/.exec(advice) ??
+            [];
         if (key) {
           fixes.push([{ [key]: key === "frames" ? settings.frames!.with(+place - 1, +value!) : value }, promised!]);
         }

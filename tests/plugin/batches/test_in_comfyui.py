@@ -101,8 +101,9 @@ def test_only_the_preprocessor_that_an_item_names_is_run(comfyui, batch):
     del graph["presets"]["inputs"]["preset_1"], graph["presets"]["inputs"]["other_preset"]
     with pytest.raises(PromptFailed, match="uses preset 1. Pass preset_frames through a preprocessor into preset_1"):
         corners(3)
-    with pytest.raises(PromptFailed, match="d uses preset 1. Connect `item` to a Video Batch Presets node"):
-        comfyui.run({**batch({}, index=3), **SAVING})
+    assert "save" not in comfyui.run({**batch({}, index=3), **SAVING})
+    with pytest.raises(PromptFailed, match="b uses preset 2. Connect `item` to a Video Batch Presets node"):
+        comfyui.run({**batch({}, index=1), **SAVING})
 
 
 def test_all_items_run_in_turn_past_bad_ones_and_resume(comfyui, batch):

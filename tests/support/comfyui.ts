@@ -3,6 +3,7 @@ import type { Page } from "playwright-core";
 import { inCheckout } from "../../scripts/checkout.ts";
 import { type Tab, useBrowser } from "./browser.ts";
 import { Disk } from "./disk.ts";
+import { PNG } from "./fixtures.ts";
 import { after, eventually } from "./testing.ts";
 
 export const needsComfyUI = { skip: !Deno.env.get("COMFYUI_DIR") };
@@ -25,7 +26,7 @@ interface Host extends AsyncDisposable {
 }
 
 async function start(packs: Record<string, string>): Promise<Host> {
-  const disk = await Disk.create({ "user/default/comfy.settings.json": SETTINGS });
+  const disk = await Disk.create({ "user/default/comfy.settings.json": SETTINGS, "input/example.png": PNG });
   const child = new Deno.Command(Deno.env.get("COMFYUI_PYTHON") ?? "python", {
     args: ["-c", HOST, disk.path(), JSON.stringify(packs)],
     cwd: inCheckout(),

@@ -16,9 +16,25 @@ _DECIMAL_COMMA = re.compile(r"[-+]?(?:\d+|\d{1,3}(?:[. \u00a0\u202f]\d{3})+),\d+
 _DECIMAL_POINT = re.compile(r"[-+]?\d*\.\d+")
 # 1,234 and 1.234 are each a fraction in some countries and a thousand in others.
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = re.compile(r"[-+]?\d{1,3}(?:[\u00a0\u202f]\d{3})+")
+_NUMBER = re.compile(r"\s*[-+]?\d[\d.,]*\s*")
+
+
+def _refuse_title_as_header(rows: Rows, header_rows: int) -> None:
+    """Below a title, the real header would be listed as if it were data. Words above a column of numbers show it."""
+    start = next((index for index, row in enumerate(rows) if not is_blank(row[1:])), 0)
+    if not 0 < header_rows <= start or all(map(is_blank, rows[:start])):
+        return
+    for heading, *cells in zip(*(row for row in rows[start:] if not is_blank(row)), strict=False):
+        if heading.strip() and not _NUMBER.fullmatch(heading) and len(cells) > 1 and all(map(_NUMBER.fullmatch, cells)):
+            raise UserError(
+                f"The table has a title above the row with the heading {excerpt(heading)}. "
+                f"Set header_rows to {start + 1}."
+            )
 
 
 def _column(rows: Rows, number: int, header_rows: int) -> list[str]:
+    _refuse_title_as_header(rows, header_rows)
     if all(map(is_blank, rows[:header_rows])):
         rows = [row for row in rows if not is_blank(row)]
     if number > max(map(len, rows), default=0):
@@ -35,6 +51,7 @@ def _row(rows: Rows, number: int, header_cols: int) -> list[str]:
 
 def _with_decimal_points(cells: list[str], rows: Rows) -> list[str]:
     """Spells 0,75 as 0.75, unless the table's other numbers show that its commas are not decimal."""
+    cells = ["".join(cell.split()) if _GROUPED.fullmatch(cell) else cell for cell in cells]
     with_comma = [cell for cell in cells if _DECIMAL_COMMA.fullmatch(cell.strip())]
     if not with_comma:
         return cells

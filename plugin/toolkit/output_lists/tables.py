@@ -10,6 +10,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Mapping
 from functools import partial, reduce
+from itertools import dropwhile
 
 from ...common.errors import UserError
 from ...common.text import MAX_TEXT_BYTES, clean_text
@@ -24,6 +25,8 @@ Rows = list[list[str]]
 _WORKBOOK_STARTS = ("UEsDB", "0M8R4KGxGu")
 _DELIMITERS = "\t;,|"
 _DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
+_FENCED = re.compile(r"\s*```\w*\n(.*)\n```\s*", re.DOTALL)
+_BASE64 = re.compile(r"[A-Za-z0-9+/]{32,}={0,2}")
 _CELL_ADDRESS = re.compile(rb"""\br=["']([A-Za-z]{1,3})(\d{1,9})["']""")
 _SAMPLE_CHARACTERS = 65_536
 
@@ -101,13 +104,20 @@ def _cell_text(value: object) -> str:
 def delimited_rows(content: str, header_rows: int) -> Rows:
     """Empty lines are no rows. The last header row shows the delimiter, because a title above it has none."""
     content = clean_text(content)
+    if _BASE64.fullmatch(content) and len(content) % 4 == 0:
+        raise UserError("The file is neither plain text nor a workbook. Save it again as CSV, xlsx or ods.")
+    # As a chat assistant writes a table.
+    if fenced := _FENCED.fullmatch(content):
+        content = fenced[1]
     declared = _DECLARED_DELIMITER.match(content)
     body = content[declared.end() :] if declared else content
     delimiter, width = _layout(body[:_SAMPLE_CHARACTERS], declared[1] if declared else _DELIMITERS, header_rows)
     if delimiter is None:
         return [[_unquoted(line)] for line in body.split("\n") if line.strip()]
 
-    reader = csv.reader(io.StringIO(body), delimiter=delimiter, strict=True)
+    reader = csv.reader(
+        io.StringIO(body), delimiter=delimiter, skipinitialspace=_is_spaced(body, delimiter), strict=True
+    )
     rows: Rows = []
     line = first_line = 2 if declared else 1
     try:
@@ -125,6 +135,12 @@ def delimited_rows(content: str, header_rows: int) -> Rows:
     return rows
 
 
+def _is_spaced(body: str, delimiter: str) -> bool:
+    """Whether the first row is typed as `a, b, c`. The spaces are then no part of the cells."""
+    first_row = body.lstrip().partition("\n")[0]
+    return 0 < first_row.count(delimiter) == first_row.count(f"{delimiter} ")
+
+
 def _unquoted(line: str) -> str:
     return line[1:-1].replace('""', '"') if re.fullmatch(r'"(?:[^"]|"")*"', line) else line
 
@@ -133,9 +149,10 @@ def _layout(sample: str, delimiters: str, header_rows: int) -> tuple[str | None,
     """The delimiter that gives most rows the width of the header, and that width. None for a single column."""
     best: tuple[float, str | None, int] = (0, None, 1)
     for delimiter in delimiters:
-        rows = csv.reader(io.StringIO(sample), delimiter=delimiter)
-        widths = [len(row) for row in rows if not is_blank(row)]
-        widths = widths[max(min(header_rows, len(widths)) - 1, 0) :]
+        reader = csv.reader(io.StringIO(sample), delimiter=delimiter, skipinitialspace=_is_spaced(sample, delimiter))
+        rows = [row for row in reader if not is_blank(row)]
+        table = rows[max(min(header_rows, len(rows)) - 1, 0) :]
+        widths = [len(row) for row in dropwhile(lambda row: len(row) == 1 and row[0].startswith("# "), table)]
         # Prompts are full of commas, but not of tabs or semicolons: with those, a lone first cell is a title.
         if delimiter in "\t;" and len(widths) > 2 and widths[0] == 1 and len(set(widths[1:])) == 1:
             widths = widths[1:]

@@ -58,6 +58,17 @@ export function fillInsertedWidget(node, { position, value, isMissing }) {
 }
 
 /**
+ * Older front ends keep a hidden widget's room unless it reports a height that cancels the gap after it.
+ * @param {object} widget
+ * @param {boolean} isHidden
+ * @returns {void}
+ */
+export function setHidden(widget, isHidden) {
+  widget.hidden = isHidden;
+  widget.computeSize = isHidden ? () => [0, -4] : undefined;
+}
+
+/**
  * @param {object} node
  * @returns {void}
  */

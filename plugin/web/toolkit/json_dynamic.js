@@ -1,6 +1,6 @@
 import { api } from "../../../scripts/api.js";
 import { app } from "../../../scripts/app.js";
-import { addButton, after, extendNode, fillInsertedWidget, fitHeight, tell, widgetOf } from "./host.js";
+import { addButton, after, extendNode, fillInsertedWidget, fitHeight, setHidden, tell, widgetOf } from "./host.js";
 
 const PASSTHROUGH = "JDL_DependencyPassthrough";
 const WHOLE_NUMBER = { step: 10, step2: 1, precision: 0, serialize: false };
@@ -84,7 +84,7 @@ extendNode("FastAbsoluteSaver", (node) => {
   const format = widgetOf(node, "save_format");
   const showSettings = () => {
     for (const [name, formats] of Object.entries(FORMAT_SETTINGS)) {
-      widgetOf(node, name).hidden = !formats.test(format.value);
+      setHidden(widgetOf(node, name), !formats.test(format.value));
     }
     fitHeight(node);
   };

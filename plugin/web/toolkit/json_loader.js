@@ -1,6 +1,6 @@
 /** The outputs of JSON Dynamic Loader follow the keys of its file. */
 import { api } from "../../../scripts/api.js";
-import { addButton, after, extendNode, fitHeight, tell, widgetOf } from "./host.js";
+import { addButton, after, extendNode, fitHeight, setHidden, tell, widgetOf } from "./host.js";
 
 const MAX_OUTPUTS = 32;
 
@@ -94,7 +94,7 @@ function restoreOutputs(node, { outputs = [] }) {
 }
 
 extendNode("JSONDynamicLoader", (node) => {
-  for (const name of ["output_keys", "output_types"]) widgetOf(node, name).hidden = true;
+  for (const name of ["output_keys", "output_types"]) setHidden(widgetOf(node, name), true);
   addButton(node, "Refresh Outputs", () => refreshOutputs(node));
 
   let isRestored = false;

@@ -41,6 +41,8 @@ def xlsx(sheets, stray=None):
         CLEAN,
         "name;prompt;strength\r\ncafé;red, hat;0,5\r\ndog;;1,25\r\n",
         "\tprompt\tstrength\rcafé\tred, hat\t0.5\rdog\t\t1.25",
+        'name, prompt, strength\ncafé, "red, hat", 0.5\ndog, , 1.25',
+        f"```csv\n{CLEAN}```\n",
         "sep=|\nname|prompt|strength\ncafé|red, hat|0.5\ndog||1.25",
         '\n,,\nname,prompt,strength\n\ncafé,"red, hat","0,5"\n,,\ndog,,"1,25"\n,,\n\n',
     ],
@@ -60,6 +62,19 @@ def test_a_title_counts_as_a_header_row():
     assert lists("My prompts\n" + CLEAN, header_rows=2) == COLUMNS
 
 
+@pytest.mark.parametrize(("title", "rows"), [("My prompts,,\n,,\n", 3), ("# From a friend\n", 2)])
+def test_a_title_that_is_not_skipped_is_explained(title, rows):
+    with pytest.raises(UserError, match=f"heading 'strength'. Set header_rows to {rows}"):
+        lists(title + CLEAN)
+    assert lists(title + CLEAN, header_rows=rows) == COLUMNS
+
+
+def test_a_file_that_is_no_table_is_named(base):
+    (base / "input/t.csv").write_text(CLEAN.replace("dog", "dog\0"), "utf-8")
+    with pytest.raises(UserError, match="neither plain text nor a workbook"):
+        lists(LoadAnyFile().run("t.csv")[0][0])
+
+
 def test_one_column_of_prompts_keeps_its_commas():
     assert lists('prompt\na cat, red\n"a ""dog"", blue"')[0] == ["a cat, red", 'a "dog", blue']
 
@@ -72,6 +87,7 @@ def test_rows_columns_and_the_nth_item_are_selected():
 
 def test_a_comma_is_decimal_only_where_the_table_says_so():
     assert lists("a;b\n1.234,5;1,250")[:2] == (["1234.5"], ["1.250"])
+    assert lists("a;b\n1\u00a0200;1 200")[:2] == (["1200"], ["1 200"])
     assert lists("a;b\n1,2;0.5")[0] == ["1,2"]
     with pytest.raises(UserError, match="1,250 could be 1.250 or 1250"):
         lists("a;b\nx;1,250")

@@ -56,19 +56,24 @@ def _pool(wired: Mapping[str, object] | None, folder: str, base_model: str, tags
     return pool
 
 
+def _labels(models: list[Model]) -> list[str]:
+    """The versions of a model share its name, and a grid must tell them apart: by file, or else by folder too."""
+    options = [(model["model_name"], model["name"].rpartition("/")[2], model["name"]) for model in models]
+    uses = Counter(label for labels in options for label in set(labels))
+    return [next((label for label in labels if uses[label] == 1), labels[-1]) for labels in options]
+
+
 def _listed(request: Mapping[str, object]) -> tuple[int, list[tuple[str, str, str]]]:
     """How many match, then each one's file, label and trigger words."""
     reply = manager().post("comfy/models", request)
     models: list[Model] = reply["models"]
-    # The versions of a model share its name, and a grid must tell them apart.
-    uses = Counter(model["model_name"] for model in models)
     return reply["total"], [
         (
             model["relative_path"].replace("/", os.sep),
-            model["model_name"] if uses[model["model_name"]] == 1 else model["name"],
+            label,
             ", ".join(filter(None, (word.strip(", ") for word in model["trigger_words"]))),
         )
-        for model in models
+        for model, label in zip(models, _labels(models), strict=True)
     ]
 
 

@@ -16,7 +16,12 @@ with start_comfyui(pathlib.Path(sys.argv[1]), packs=packs) as server:
     print(server.url, flush=True)
     sys.stdin.read()
 `;
-const SETTINGS = { "Comfy.TutorialCompleted": true, "Comfy.Workflow.ShowMissingModelsWarning": false };
+const SETTINGS = {
+  "Comfy.TutorialCompleted": true,
+  "Comfy.Notification.ShowVersionUpdates": false,
+  "Comfy.Workflow.ShowMissingModelsWarning": false,
+  "Comfy.Workflow.ShowMissingNodesWarning": false,
+};
 /** ComfyUI's page asks for files that a new user does not have, and trips over one of its own settings. */
 const OWN_ERRORS = /status of 404.*(user\.css|\/userdata|favicon)|reading 'id'\)\s+at onChange/;
 
@@ -177,7 +182,10 @@ export function useComfyUI(packs: Record<string, string> = {}): () => Promise<Gr
 
   return async () => {
     const { url, disk } = await (host ??= start(packs));
-    const graph = new GraphPage(await openTab({ url }, "/"), url, disk);
+    const graph = new GraphPage(await openTab({ url }, "/system_stats"), url, disk);
+    // ComfyUI's page would ask its makers' servers about versions and missing nodes.
+    await graph.page.context().route(({ hostname }) => hostname !== "127.0.0.1", (route) => route.abort());
+    await graph.tab.visit("/");
     graph.tab.expectErrors(OWN_ERRORS);
     await graph.clear();
     return graph;

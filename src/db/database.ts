@@ -2,7 +2,7 @@ import { DatabaseSync } from "node:sqlite";
 import { Kysely } from "kysely";
 import type { Log } from "../config/log.ts";
 import { tryStat, unlessAbsent } from "../files/read.ts";
-import { messageOf } from "../formats/errors.ts";
+import { AppError, messageOf } from "../formats/errors.ts";
 import { below } from "../formats/paths.ts";
 import { sqliteDialect } from "./driver.ts";
 import { migrate, refuseIfNewer } from "./migrate.ts";
@@ -28,10 +28,25 @@ export function isDamage(error: unknown): boolean {
   return /database disk image is malformed|file is not a database|malformed database schema/.test(messageOf(error));
 }
 
+/** Damage deep in the file does not show on opening. Whoever meets it leaves this marker for the next start. */
+function rebuildMarker(dataFolder: string): string {
+  return `${databaseFile(dataFolder)}.rebuild`;
+}
+
+/** Returns the error that tells the user what to do. */
+export function markDamaged(dataFolder: string, finding: string): AppError {
+  Deno.writeTextFileSync(rebuildMarker(dataFolder), finding);
+  return new AppError(
+    "unavailable",
+    `The index is damaged (${finding}). Restart the program: it will build a new one, and your notes are safe.`,
+  );
+}
+
 async function open(dataFolder: string): Promise<Database> {
   const sqlite = new DatabaseSync(databaseFile(dataFolder));
   try {
-    const db = new Kysely<Tables>({ dialect: sqliteDialect(sqlite) });
+    const explain = (error: unknown): unknown => isDamage(error) ? markDamaged(dataFolder, messageOf(error)) : error;
+    const db = new Kysely<Tables>({ dialect: sqliteDialect(sqlite, explain) });
     await refuseIfNewer(db, databaseFile(dataFolder));
     sqlite.exec(PRAGMAS);
     await migrate(db, dataFolder);
@@ -45,8 +60,7 @@ async function open(dataFolder: string): Promise<Database> {
 /** Opens the database at the current version. A damaged one is set aside; one from a newer version is refused. */
 export async function openDatabase(dataFolder: string, log: Log): Promise<Database> {
   const file = databaseFile(dataFolder);
-  // Damage deep in the file does not show on opening. The doctor, who looks for it, leaves this marker.
-  const marker = `${file}.rebuild`;
+  const marker = rebuildMarker(dataFolder);
   try {
     if (!await tryStat(marker)) return await open(dataFolder);
   } catch (error) {

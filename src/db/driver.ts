@@ -9,8 +9,8 @@ interface Prepared {
   returnsRows: boolean;
 }
 
-/** Kysely on Deno's built-in SQLite, with prepared statements kept for the next time. */
-export function sqliteDialect(sqlite: DatabaseSync): Dialect {
+/** Kysely on Deno's built-in SQLite, with prepared statements kept for the next time. `explain` rewords errors. */
+export function sqliteDialect(sqlite: DatabaseSync, explain: (error: unknown) => unknown): Dialect {
   addFunctions(sqlite);
   const statements = new LRUCache<string, Prepared>({
     max: 200,
@@ -22,11 +22,15 @@ export function sqliteDialect(sqlite: DatabaseSync): Dialect {
   return new GenericSqliteDialect(() => ({
     db: sqlite,
     query(_isSelect, sql, parameters = []) {
-      const { statement, returnsRows } = statements.memo(sql);
-      const values = parameters as SQLInputValue[];
-      if (returnsRows) return { rows: statement.all(...values) };
-      const { changes, lastInsertRowid } = statement.run(...values);
-      return { rows: [], numAffectedRows: parseBigInt(changes), insertId: parseBigInt(lastInsertRowid) };
+      try {
+        const { statement, returnsRows } = statements.memo(sql);
+        const values = parameters as SQLInputValue[];
+        if (returnsRows) return { rows: statement.all(...values) };
+        const { changes, lastInsertRowid } = statement.run(...values);
+        return { rows: [], numAffectedRows: parseBigInt(changes), insertId: parseBigInt(lastInsertRowid) };
+      } catch (error) {
+        throw explain(error);
+      }
     },
     close: () => sqlite.close(),
   }));

@@ -32,6 +32,11 @@ export async function writeNewFile(path: string, bytes: Uint8Array, options: Wri
   if (!options.disposable) await file.syncData();
 }
 
+/** Whether `writeAtomically` gives such names. The file is of no use once the process that wrote it has ended. */
+export function isUnfinishedWrite(name: string): boolean {
+  return /^\.lm-[0-9a-f]{8}\.tmp$/.test(name);
+}
+
 /** Replaces a file so that a reader, or a start after a crash, finds the old content or the new and never a part. */
 export async function writeAtomically(
   path: string,

@@ -2,16 +2,17 @@ import { dirname } from "node:path";
 import type { Log } from "../config/log.ts";
 import { type Database, databaseFile } from "../db/database.ts";
 import type { JournalPhase } from "../db/tables/organize.ts";
-import { AppError, causeOf } from "../formats/errors.ts";
+import { causeOf } from "../formats/errors.ts";
 import { fold } from "../formats/text.ts";
 import type { Workers } from "../workers/pool.ts";
 import { type Anchors, relocator } from "./anchors.ts";
 import { retryWhileLocked, writeNewFile } from "./atomic_write.ts";
 import { explained, isAcrossDrives } from "./failures.ts";
-import { exists, flush } from "./folders.ts";
+import { flush } from "./folders.ts";
 import { Locks } from "./locks.ts";
 import { type Creation, mapPlan, type Plan, planSteps, type Step } from "./plan.ts";
 import { isFolder, unlessAbsent } from "./read.ts";
+import { renameWithoutOverwriting, rollBack } from "./rollback.ts";
 
 export interface ApplyOptions {
   signal?: AbortSignal;
@@ -26,18 +27,6 @@ interface JournalServices {
   workers: Workers;
   log: Log;
   data: { path: string };
-}
-
-/** On a drive that ignores case, a file is in the way of its own new spelling. */
-async function isOwnSpelling(from: string, to: string): Promise<boolean> {
-  if (fold(from) !== fold(to)) return false;
-  const [source, target] = await Promise.all([Deno.lstat(from), Deno.lstat(to)]);
-  return source.ino === target.ino && source.size === target.size;
-}
-
-async function renameWithoutOverwriting(from: string, to: string): Promise<void> {
-  if (await exists(to) && !await isOwnSpelling(from, to)) throw new AppError("conflict", `${to} already exists.`);
-  await retryWhileLocked(() => Deno.rename(from, to));
 }
 
 /** Changes files so that all of a change happens or none of it, whenever the process or the machine stops. */
@@ -133,9 +122,9 @@ export class Journal {
   async #conclude(id: string, phase: JournalPhase, plan: Plan): Promise<boolean> {
     try {
       if (phase === "swapping") {
-        const renames = await this.#takeBack(plan.renames);
-        await this.#record(id, renames.length > 0 ? "swapping" : "staging", { ...plan, renames });
-        if (renames.length > 0) return false;
+        plan = await rollBack(plan);
+        await this.#record(id, plan.renames.length > 0 ? "swapping" : "staging", plan);
+        if (plan.renames.length > 0) return false;
       }
       for (const path of phase === "committed" ? plan.discarded : plan.staged) {
         if (phase === "committed" && !await isFolder(dirname(path))) return false;
@@ -151,16 +140,5 @@ export class Journal {
       this.services.log.warn(`An interrupted change of files will be cleared up later: ${causeOf(error)}.`);
       return false;
     }
-  }
-
-  /** Returns the renames whose drive is absent. */
-  async #takeBack(renames: Plan["renames"]): Promise<Plan["renames"]> {
-    const unreachable: Plan["renames"] = [];
-    for (const [from, to] of renames.toReversed()) {
-      if (await exists(from)) continue;
-      if (await exists(to)) await renameWithoutOverwriting(to, from);
-      else if (!await isFolder(dirname(from))) unreachable.unshift([from, to]);
-    }
-    return unreachable;
   }
 }

@@ -36,6 +36,17 @@ const findings = async (app: TestApp) =>
       .flatMap(({ id, status, count }: Record<string, string>) => status === "ok" ? [] : [[id, count]]),
   );
 
+/** Overwrites the start of a table while the program is off. */
+async function damage(app: TestApp, name: string) {
+    const { rows: [table] } = await sql<{ start: number }>`
+      SELECT (rootpage - 1) * page_size AS start FROM sqlite_schema, pragma_page_size WHERE name = ${name}`
+      .execute(app.services.db);
+    await app.restart(async () => {
+      const bytes = await Deno.readFile(app.disk.path("data/library.db"));
+      await app.disk.write({ "data/library.db": bytes.fill(255, table!.start, table!.start + 100) });
+    });
+}
+
 describe("backups", () => {
   it("exports no secret, and restores settings, old names and lost notes", async () => {
     await using app = await testApp({ "loras/old.safetensors": lora(), ...model("loras/wash", { notes: "then" }) }, {
@@ -152,17 +163,23 @@ describe("the doctor", () => {
   it("has a database with damage deep inside rebuilt, and saves its history", async () => {
     await using app = await testApp(model("loras/ink", { tags: ["a"] }));
     const renamed = await rename(app, "ink", "wash");
-    const { rows: [table] } = await sql<{ start: number }>`
-      SELECT (rootpage - 1) * page_size AS start FROM sqlite_schema, pragma_page_size WHERE name = 'search_words'`
-      .execute(app.services.db);
-    await app.restart(async () => {
-      const bytes = await Deno.readFile(app.disk.path("data/library.db"));
-      await app.disk.write({ "data/library.db": bytes.fill(255, table!.start, table!.start + 100) });
-    });
+    await damage(app, "search_words");
     expect(await findings(app)).toHaveProperty("database");
     expect((await app.post("doctor/repair-cache", { ids: ["database"] })).failures[0].error).toContain("Restart");
     await app.restart();
     await undo(app, renamed);
     expect([await app.names(), await findings(app)]).toEqual([["ink"], {}]);
+  });
+
+  it("has the database rebuilt at the next start when a request meets damage", async () => {
+    await using app = await testApp(model("loras/ink", { notes: "mine" }));
+    await rename(app, "ink", "wash");
+    await app.post("backup/snapshot");
+    await damage(app, "operations");
+    expect(await app.request("GET", "history"))
+      .toMatchObject({ status: 503, json: { error: expect.stringContaining("Restart") } });
+    await app.restart();
+    expect([(await app.get("history")).items, await app.list()]).toMatchObject([[{ type: "rename" }], [{ notes: "mine" }]]);
+    expect(await app.disk.files("data")).toContainEqual(expect.stringMatching(/^library\.db\.damaged-\d+$/));
   });
 });

@@ -141,4 +141,18 @@ describe("editing", () => {
     expect(await app.disk.files("loras")).toEqual(["ink.metadata.json", "ink.safetensors", "ink.webp"]);
     expect(await app.item("ink")).toMatchObject({ preview_url: expect.stringMatching(/webp$/), preview_nsfw_level: 0 });
   });
+
+  it("makes one entry of a note that is saved as it is typed, but for a step that removes text", async () => {
+    await using app = await testApp(model("loras/ink", { notes: "old" }));
+    const typed = "old, and a good deal more besides that";
+    const ids: string[] = [];
+    for (const notes of ["old, adn", "old, and", typed, "oops"]) {
+      ids.push((await app.post(`loras/save-metadata?continues=${ids.at(-1) ?? ""}`, { file_path: at(app, "ink"), notes })).operation_id);
+    }
+    expect(new Set(ids).size).toBe(2);
+    for (const [operation_id, notes] of [[ids[3]!, typed], [ids[2]!, "old"]] as const) {
+      await undo(app, { operation_id });
+      expect(await app.item("ink")).toMatchObject({ notes });
+    }
+  });
 });

@@ -28,6 +28,7 @@ declare module "../../jobs/events.ts" {
 }
 
 const TABLES = "tables/kept.sqlite";
+const SCRATCH_PREFIX = ".lm-backup-";
 
 /** An undo moves and removes the files that these name, so they are taken only from this data folder's own backups. */
 const HISTORY_TABLES = ["operations", "operation_items"];
@@ -134,6 +135,14 @@ export class Backups {
     return { type, restored: used.map(({ path }) => path), notes };
   }
 
+  /** Removes what a backup or a restore left in the data folder when the process was killed. */
+  async removeScratch(): Promise<void> {
+    const { path } = this.services.data;
+    for (const name of await namesIn(path)) {
+      if (name.startsWith(SCRATCH_PREFIX)) await Deno.remove(below(path, name), { recursive: true }).catch(() => {});
+    }
+  }
+
   /** Fills a new database: from the damaged one that it replaces, as far as that can be read, and then from snapshots. */
   async refill(): Promise<void> {
     const { data, log, workers } = this.services;
@@ -141,7 +150,10 @@ export class Backups {
     if (wanted.length === 0) return;
     const snapshots = await this.snapshots.list();
     const damaged = (await namesIn(data.path)).filter((name) => /^library\.db\.damaged-\d+$/.test(name)).sort().at(-1);
-    if (damaged && Number(damaged.split("-").at(-1)) / 1000 > (snapshots[0]?.time ?? 0)) {
+    const setAsideAt = Number(damaged?.split("-").at(-1));
+    if (damaged && setAsideAt / 1000 > (snapshots[0]?.time ?? 0)) {
+      // Only the last run's journal is true of the disk. An older one would take back changes that were finished.
+      if (setAsideAt >= performance.timeOrigin) await this.#tables.addFrom(below(data.path, damaged), ["journal"]);
       wanted = await this.#tables.addFrom(below(data.path, damaged), wanted);
     }
     for (const { name } of snapshots) {
@@ -178,7 +190,7 @@ export class Backups {
 
   /** In the data folder, so that a portable installation leaves nothing on the machine. */
   async #scratch(): Promise<{ path: string } & AsyncDisposable> {
-    const path = below(this.services.data.path, `.lm-${crypto.randomUUID().slice(0, 8)}.tmp`);
+    const path = below(this.services.data.path, SCRATCH_PREFIX + crypto.randomUUID().slice(0, 8));
     await Deno.mkdir(path);
     return { path, [Symbol.asyncDispose]: () => Deno.remove(path, { recursive: true }) };
   }

@@ -1,9 +1,7 @@
 /** Checks of the database, and of whether it says what the disk does. */
 import { sql } from "kysely";
-import { databaseFile } from "../../db/database.ts";
+import { databaseFile, markDamaged } from "../../db/database.ts";
 import { HIDDEN } from "../../db/tables/library.ts";
-import { writeAtomically } from "../../files/atomic_write.ts";
-import { AppError } from "../../formats/errors.ts";
 import { below } from "../../formats/paths.ts";
 import type { Root } from "../roots.ts";
 import { hasSameContent } from "../scan/index_rows.ts";
@@ -23,9 +21,8 @@ const database: Check = {
     const file = databaseFile(services.data.path);
     // Damage that this cannot mend is found again below.
     await sql`REINDEX`.execute(services.db).then(() => rebuildSearch(services)).catch(() => undefined);
-    if ((await services.workers.scan.run("databaseDamage", file)).length === 0) return;
-    await writeAtomically(`${file}.rebuild`, "");
-    throw new AppError("conflict", "Restart the program: it will set the database aside and build a new one.");
+    const [damage] = await services.workers.scan.run("databaseDamage", file);
+    if (damage) throw markDamaged(services.data.path, damage);
   },
 };
 

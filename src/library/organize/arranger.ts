@@ -26,7 +26,7 @@ export interface Arrangement {
   folderTemplate?: string | null;
   /** Left out: models keep their names. */
   nameTemplate?: string;
-  /** Left out: the setting. */
+  /** Patterns for the names and paths of models that stay as they are. */
   exclusions?: string[];
   keepBoth: boolean;
 }
@@ -71,9 +71,9 @@ export class Arranger {
 
   /** Changes nothing. */
   async plan(arrangement: Arrangement, signal?: AbortSignal): Promise<ArrangementPlan> {
-    const { library: { models }, settings, workers } = this.services;
+    const { library: { models }, workers } = this.services;
     this.#check(arrangement);
-    const exclusions = (arrangement.exclusions ?? settings.values.auto_organize_exclusions).map(wildcardMatcher);
+    const exclusions = (arrangement.exclusions ?? []).map(wildcardMatcher);
     const plan: ArrangementPlan = { moves: [], unchanged: 0, excluded: 0 };
     const foreseen: Foreseen = { names: new FolderNames(workers), filled: new Map(), vacated: new Set() };
     for (const page of chunks(arrangement.ids, PAGE)) {

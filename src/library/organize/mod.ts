@@ -65,6 +65,7 @@ export async function openOrganizer(base: Foundation & { library: Library }): Pr
   const { journal, history, files } = services;
   const editor = new Editor(services);
   const backups = new Backups(services, editor);
+  await backups.removeScratch();
   await backups.refill();
   await journal.recover();
 

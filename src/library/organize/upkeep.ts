@@ -1,5 +1,9 @@
 import { setTimeout as delay } from "node:timers/promises";
+import { sql } from "kysely";
+import { isUnfinishedWrite } from "../../files/atomic_write.ts";
+import { mtimeOf } from "../../files/read.ts";
 import { AppError, causeOf } from "../../formats/errors.ts";
+import { below, splitFolder } from "../../formats/paths.ts";
 import type { Backups } from "../backup/backups.ts";
 import type { ChangeServices } from "./services.ts";
 import { DAY_SECONDS, type Trash } from "./trash.ts";
@@ -19,6 +23,8 @@ export class Upkeep {
   start(): void {
     const { jobs: { stopping: signal }, cleanup } = this.services;
     const repeat = async (): Promise<void> => {
+      // Its drive may be absent or read-only, and the file does no harm.
+      await this.#removeUnfinishedWrite().catch(() => {});
       for (let pause = FIRST_DELAY_MS; await delay(pause, true, { signal }).catch(() => false); pause = INTERVAL_MS) {
         await this.run();
       }
@@ -42,6 +48,19 @@ export class Upkeep {
           this.services.log.warn(`${name} failed: ${causeOf(error)}`);
         } else this.services.log.error(`${name} failed`, error);
       });
+    }
+  }
+
+  /** A process that was killed while it corrected a sidecar left the new text beside the model that it moved last. */
+  async #removeUnfinishedWrite(): Promise<void> {
+    const { db, workers } = this.services;
+    const started = Date.now();
+    const last = await db.selectFrom("operation_items").select("new_path").orderBy(sql`rowid`, "desc").limit(1)
+      .executeTakeFirst();
+    if (!last?.new_path) return;
+    const { folder } = splitFolder(last.new_path);
+    for (const name of (await workers.quick.run("listFolder", { path: folder, head: "" })).filter(isUnfinishedWrite)) {
+      if (mtimeOf(await Deno.stat(below(folder, name))) < started) await Deno.remove(below(folder, name));
     }
   }
 

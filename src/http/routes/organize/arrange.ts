@@ -15,6 +15,7 @@ import { BulkReply, bulkReply, MAX_SELECTED, onConflict, select, Selection } fro
 import { OrganizeProgress, organizeProgress } from "./feeds.ts";
 
 const template = z.string().max(LIMITS.searchLength);
+const patterns = list.unwrap().pipe(z.array(template).max(LIMITS.filterValues)).optional();
 
 const Templates = z.object({
   folder_template: template.nullish().describe("Left out: the setting. Null: models stay in their folders"),
@@ -23,8 +24,8 @@ const Templates = z.object({
 
 const Request = Selection.extend({
   ...Templates.shape,
-  exclusion_patterns: list.unwrap().pipe(z.array(template).max(LIMITS.filterValues)).optional()
-    .describe("Left out: the setting auto_organize_exclusions"),
+  exclusion_patterns: patterns.describe("Left out: the setting auto_organize_exclusions"),
+  extra_exclusion_patterns: patterns.describe("Added to those"),
   on_conflict: onConflict,
 });
 type Request = z.output<typeof Request>;
@@ -72,7 +73,11 @@ function takesAll({ file_paths, ids, filter }: Request): boolean {
 async function arrangementOf(app: App, kind: Kind, request: Request): Promise<[Arrangement, Task[]]> {
   const everything = takesAll(request) ? await app.library.listing.ids({ kind, withMature: true }) : undefined;
   const { ids, failures } = await select(app, kind, { ...request, ids: everything?.ids ?? request.ids });
-  const { folder_template: folderTemplate, name_template: nameTemplate, exclusion_patterns: exclusions } = request;
+  const { folder_template: folderTemplate, name_template: nameTemplate } = request;
+  const exclusions = [
+    ...request.exclusion_patterns ?? app.settings.values.auto_organize_exclusions,
+    ...request.extra_exclusion_patterns ?? [],
+  ];
   return [
     { kind, ids, folderTemplate, nameTemplate, exclusions, keepBoth: request.on_conflict === "keep_both" },
     failures,

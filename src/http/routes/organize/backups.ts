@@ -29,6 +29,7 @@ export const RestoreReply = success({
   restored_notes: z.number().describe("How many models that had lost their sidecars got their notes back"),
   snapshot_type: z.string(),
 });
+export type RestoreReply = z.output<typeof RestoreReply>;
 
 export const Diagnostics = success({
   app_version: z.string(),
@@ -68,7 +69,7 @@ async function uploadedZip(request: Request): Promise<Uint8Array> {
 }
 
 export function backupRoutes(api: Api, { organizer: { backups }, settings }: App): void {
-  const restore = async (zip: Uint8Array): Promise<z.output<typeof RestoreReply>> => {
+  const restore = async (zip: Uint8Array): Promise<RestoreReply> => {
     const { type, restored, notes } = await backups.restore(zip);
     return { success: true, restored_files: restored.length, restored, restored_notes: notes, snapshot_type: type };
   };

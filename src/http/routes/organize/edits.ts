@@ -5,6 +5,7 @@ import type { JsonObject } from "../../../formats/json.ts";
 import type { Kind } from "../../../formats/kinds.ts";
 import * as lenient from "../../../formats/lenient.ts";
 import type { Edit } from "../../../library/edit/editor.ts";
+import { continuing } from "../../../library/edit/typing.ts";
 import { type Api, check, success } from "../../api.ts";
 import { readForm } from "../../body.ts";
 import { required } from "../../params.ts";
@@ -57,17 +58,21 @@ const PreviewForm = z.object({
 
 export function editRoutes(api: Api, app: App): void {
   const { library: { models }, organizer: { editor, previews, history } } = app;
-  const edit = async (kind: Kind, path: string, change: Edit): Promise<z.output<typeof Edited>> => {
-    const operation = history.begin("edit", kind.id);
+  const edit = async (kind: Kind, path: string, change: Edit, continues?: string): Promise<z.output<typeof Edited>> => {
+    const fresh = history.begin("edit", kind.id);
+    const operation = continues ? continuing(app.db, continues, fresh) : fresh;
     const item = modelItem(await editor.edit(await models.at(path, kind), change, operation));
     return { success: true, tags: item.tags, auto_tags: item.auto_tags, item, operation_id: idOf(operation) };
   };
 
   api.post("/{kind}/save-metadata", {
     summary: "Set fields of a model's sidecar",
+    query: z.object({
+      continues: z.string().optional().describe("The operation_id of the last save of a text that is being typed"),
+    }),
     body: Fields.extend(OneModel.shape),
     reply: Edited,
-  }, ({ kind, body }) => edit(kind, body.file_path, { set: editable(body) }));
+  }, ({ kind, query, body }) => edit(kind, body.file_path, { set: editable(body) }, query.continues));
 
   api.post("/{kind}/add-tags", {
     summary: "Add tags to a model",

@@ -24,6 +24,7 @@ const OperationItem = z.object({
   status: z.enum(["done", "undone", "partly_undone", "expired"]),
   can_undo: z.boolean(),
 });
+export type OperationItem = z.output<typeof OperationItem>;
 
 export const HistoryPage = pageOf(OperationItem).extend({ success: z.boolean() });
 
@@ -36,7 +37,7 @@ export const OperationPage = pageOf(z.object({
   state: z.enum(["done", "undone", "purged"]),
 })).extend({ success: z.boolean(), operation: OperationItem });
 
-export const TrashPage = pageOf(z.object({
+const TrashItem = z.object({
   id: z.string(),
   operation_id: z.string(),
   scope: z.string(),
@@ -45,7 +46,10 @@ export const TrashPage = pageOf(z.object({
   size: z.number(),
   deleted_at: z.number(),
   expires_at: z.number(),
-})).extend({ success: z.boolean(), total_bytes: z.number() });
+});
+export type TrashItem = z.output<typeof TrashItem>;
+
+export const TrashPage = pageOf(TrashItem).extend({ success: z.boolean(), total_bytes: z.number() });
 
 export const Emptied = success({
   removed_count: z.number(),
@@ -63,7 +67,7 @@ function envelope(paging: Paging, total: number): Paging & { success: true; tota
   return { success: true, ...paging, total, total_pages: Math.ceil(total / paging.page_size) };
 }
 
-function operationItem({ canUndo, ...operation }: OperationSummary): z.output<typeof OperationItem> {
+function operationItem({ canUndo, ...operation }: OperationSummary): OperationItem {
   return { ...operation, can_undo: canUndo };
 }
 

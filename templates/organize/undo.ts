@@ -8,21 +8,24 @@ export interface ChangeReply {
   results?: { file_path: string; error?: string }[];
 }
 
-function reportFailures({ t, layers }: Store, { failure_count, results = [] }: ChangeReply): void {
+/** Returns whether there were any. */
+export function reportFailures({ t, layers }: Store, { results = [] }: ChangeReply): boolean {
   const failures = results.filter(({ error }) => error);
-  if (!failure_count || failures.length === 0) return;
+  if (failures.length === 0) return false;
   const run = async (): Promise<unknown> => layers.open((await import("./failures.ts")).FailuresDialog, { failures });
   layers.toast(
     failures.length === 1 ? { message: failures[0]!.error!, tone: "error" } : {
-      message: t("change.failed", { count: failure_count }),
+      message: t("change.failed", { count: failures.length }),
       tone: "error",
       action: { label: t("common.details"), run },
     },
   );
+  return true;
 }
 
-export async function undoOperation(store: Store, id: string): Promise<void> {
-  reportFailures(store, await store.api.post(`history/${encodeURIComponent(id)}/undo`));
+/** Returns whether all of it was undone. */
+export async function undoOperation(store: Store, id: string): Promise<boolean> {
+  return !reportFailures(store, await store.api.post(`history/${encodeURIComponent(id)}/undo`));
 }
 
 /** Tells what was done, with Undo, and which items failed. */

@@ -38,13 +38,13 @@ const findings = async (app: TestApp) =>
 
 /** Overwrites the start of a table while the program is off. */
 async function damage(app: TestApp, name: string) {
-    const { rows: [table] } = await sql<{ start: number }>`
+  const { rows: [table] } = await sql<{ start: number }>`
       SELECT (rootpage - 1) * page_size AS start FROM sqlite_schema, pragma_page_size WHERE name = ${name}`
-      .execute(app.services.db);
-    await app.restart(async () => {
-      const bytes = await Deno.readFile(app.disk.path("data/library.db"));
-      await app.disk.write({ "data/library.db": bytes.fill(255, table!.start, table!.start + 100) });
-    });
+    .execute(app.services.db);
+  await app.restart(async () => {
+    const bytes = await Deno.readFile(app.disk.path("data/library.db"));
+    await app.disk.write({ "data/library.db": bytes.fill(255, table!.start, table!.start + 100) });
+  });
 }
 
 describe("backups", () => {
@@ -179,7 +179,9 @@ describe("the doctor", () => {
     expect(await app.request("GET", "history"))
       .toMatchObject({ status: 503, json: { error: expect.stringContaining("Restart") } });
     await app.restart();
-    expect([(await app.get("history")).items, await app.list()]).toMatchObject([[{ type: "rename" }], [{ notes: "mine" }]]);
+    expect([(await app.get("history")).items, await app.list()]).toMatchObject([[{ type: "rename" }], [{
+      notes: "mine",
+    }]]);
     expect(await app.disk.files("data")).toContainEqual(expect.stringMatching(/^library\.db\.damaged-\d+$/));
   });
 });

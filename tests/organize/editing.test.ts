@@ -147,7 +147,10 @@ describe("editing", () => {
     const typed = "old, and a good deal more besides that";
     const ids: string[] = [];
     for (const notes of ["old, adn", "old, and", typed, "oops"]) {
-      ids.push((await app.post(`loras/save-metadata?continues=${ids.at(-1) ?? ""}`, { file_path: at(app, "ink"), notes })).operation_id);
+      ids.push(
+        (await app.post(`loras/save-metadata?continues=${ids.at(-1) ?? ""}`, { file_path: at(app, "ink"), notes }))
+          .operation_id,
+      );
     }
     expect(new Set(ids).size).toBe(2);
     for (const [operation_id, notes] of [[ids[3]!, typed], [ids[2]!, "old"]] as const) {

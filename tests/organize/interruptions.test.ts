@@ -73,7 +73,12 @@ async function expectWhole(disk: Disk, names: string[], hashes: Record<string, s
 }
 
 /** Returns the folders in which the models were found after each interruption. */
-async function interruptEachStep(names: string[], faults: Omit<Faults, "at">, route: string, body: (app: TestApp) => object) {
+async function interruptEachStep(
+  names: string[],
+  faults: Omit<Faults, "at">,
+  route: string,
+  body: (app: TestApp) => object,
+) {
   await using app = await testApp(Object.assign({}, ...names.map((name) => whole(name))));
   const hashes = await app.disk.snapshot("loras");
   const outcomes: string[] = [];

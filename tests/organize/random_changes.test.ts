@@ -36,7 +36,11 @@ const Step = fc.oneof(
   step("move all", { folder, on_conflict }),
   step("delete", { which }),
   step("preview", { which }),
-  step("organise", { template: fc.constantFrom("", "{first_tag}", "{model_name}"), renames: fc.boolean(), on_conflict }),
+  step("organise", {
+    template: fc.constantFrom("", "{first_tag}", "{model_name}"),
+    renames: fc.boolean(),
+    on_conflict,
+  }),
   step("deduplicate", { mode: fc.constantFrom("trash", "hardlink") }),
   step("rescan", {}),
 );
@@ -83,7 +87,12 @@ class Run {
     const { status } = await this.app.request("POST", `history/${operation}/undo`);
     expect(status).toBeLessThan(500);
     if (status !== 200) return;
-    for (const [hash, notes] of this.#notes) this.#notes.set(hash, notes.filter((note) => note.operation !== operation));
+    for (const [hash, notes] of this.#notes) {
+      this.#notes.set(
+        hash,
+        notes.filter((note) => note.operation !== operation),
+      );
+    }
   }
 
   /** Every file is in the library or its trash, and every note is in a sidecar beside a file of the right content. */
@@ -98,7 +107,9 @@ class Run {
     for (const [hash, notes] of this.#notes) {
       const sidecars = Object.keys(files).filter((file) => files[file] === hash)
         .map((file) => file.replace(/\.(safetensors|ckpt)/, ".metadata.json")).filter((file) => file in files);
-      const texts = await Promise.all(sidecars.map(async (file) => (await this.app.disk.json(`checkpoints/${file}`)).notes));
+      const texts = await Promise.all(
+        sidecars.map(async (file) => (await this.app.disk.json(`checkpoints/${file}`)).notes),
+      );
       for (const { word } of notes) expect(texts.join(), JSON.stringify(files)).toContain(word);
     }
     const listed = (await this.app.list({}, "checkpoints")).map((item) => [item.file_path, item.sha256]);
@@ -130,7 +141,9 @@ const steps = (arbitrary: fc.Arbitrary<Step>) => fc.array(arbitrary, { minLength
 
 async function state(app: TestApp) {
   const files = Object.entries(await app.disk.snapshot("checkpoints")).filter(([file]) => !file.endsWith(".json"));
-  const listed = (await app.list({}, "checkpoints")).map(({ id, file_path, notes, tags }) => [id, { file_path, notes, tags }]);
+  const listed = (await app.list({}, "checkpoints")).map((
+    { id, file_path, notes, tags },
+  ) => [id, { file_path, notes, tags }]);
   return { files, listed: Object.fromEntries(listed) };
 }
 

@@ -1,4 +1,3 @@
-import type * as z from "zod";
 import type { ApiClient } from "../../http/client.ts";
 import { Diagnostics, RepairReply } from "../../http/routes/organize/backups.ts";
 import { jsonOption } from "../arguments.ts";
@@ -7,7 +6,7 @@ import type { DefineCommand, GlobalOptions, Terminal } from "../context.ts";
 import { printJson, printTable } from "../output.ts";
 import { printLines } from "./changes.ts";
 
-type Report = z.output<typeof Diagnostics> & Partial<z.output<typeof RepairReply>>;
+type Report = Diagnostics & Partial<RepairReply>;
 
 async function examine(client: ApiClient, repair: boolean | undefined): Promise<Report> {
   const repairs = repair ? await client.post("/doctor/repair-cache", RepairReply) : undefined;

@@ -1,5 +1,4 @@
 import { InvalidArgumentError, Option } from "commander";
-import type * as z from "zod";
 import { messageOf } from "../../formats/errors.ts";
 import { MAIN_KINDS } from "../../formats/kinds.ts";
 import { checkTemplate, PLACEHOLDERS } from "../../formats/path_template.ts";
@@ -30,7 +29,7 @@ function template(text: string): string {
   }
 }
 
-function printPlan(terminal: Terminal, kind: string, plan: z.output<typeof PlanReply>): void {
+function printPlan(terminal: Terminal, kind: string, plan: PlanReply): void {
   for (const { file_path, new_file_path, conflict } of plan.moves) {
     printLines(terminal, conflict ? `Stays: ${file_path}: ${conflict}` : `${file_path} → ${new_file_path}`);
   }

@@ -11,11 +11,13 @@ export const DuplicatesReply = success({
   reclaimable_bytes: z.number().describe("The space that is won by keeping one model of each group"),
   duplicates: z.array(z.object({ hash: z.string(), models })),
 });
+export type DuplicatesReply = z.output<typeof DuplicatesReply>;
 
 export const NameConflictsReply = success({
   count: z.number(),
   conflicts: z.array(z.object({ filename: z.string(), models })),
 });
+export type NameConflictsReply = z.output<typeof NameConflictsReply>;
 
 export function duplicateRoutes(api: Api, { library, settings }: App): void {
   api.get("/{kind}/find-duplicates", {

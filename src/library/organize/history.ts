@@ -5,10 +5,19 @@ import { Locks } from "../../files/locks.ts";
 import { AppError } from "../../formats/errors.ts";
 import { parseExactJson } from "../../formats/json.ts";
 import type { Foundation } from "../../foundation.ts";
+import { Throttle } from "../../jobs/throttle.ts";
 import { type Batch, runBatch, type Task } from "./batch.ts";
 import { FolderNames } from "./folder_names.ts";
 
+declare module "../../jobs/events.ts" {
+  interface EventMap {
+    /** The history or the trash changed. */
+    historyChanged: undefined;
+  }
+}
+
 const PAGE = 200;
+const ANNOUNCE_INTERVAL_MS = 500;
 
 export interface NewItem {
   /** Names the code that can undo it. */
@@ -59,9 +68,12 @@ export class History {
   readonly #undos = new Map<string, Undo<never>>();
   readonly #listeners: { scope: string; listener: UndoListener }[] = [];
   readonly #locks = new Locks();
+  readonly #announcements: Throttle;
   #lastTime = 0;
 
-  constructor(private readonly base: Foundation, private readonly anchors: () => Anchors) {}
+  constructor(private readonly base: Foundation, private readonly anchors: () => Anchors) {
+    this.#announcements = base.cleanup.use(new Throttle(ANNOUNCE_INTERVAL_MS, () => base.events.emit("historyChanged", undefined)));
+  }
 
   define<Data>(action: string, undo: Undo<Data>): void {
     this.#undos.set(action, undo);
@@ -95,6 +107,7 @@ export class History {
           trash_bytes: trashBytes ?? null,
           data: JSON.stringify(data),
         }).execute();
+        this.#announcements.request();
       },
     };
     return operation;
@@ -141,7 +154,7 @@ export class History {
         await db.updateTable("operation_items").set({ state: "undone", trash_bytes: null }).where("id", "=", id)
           .execute();
       },
-    }, row.action);
+    }, row.action).finally(() => this.#announcements.request());
   }
 
   async *#undoTasks(ids: string[]): AsyncGenerator<Task> {

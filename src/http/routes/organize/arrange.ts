@@ -40,6 +40,7 @@ export const PlanReply = success({
     z.object({ id: z.number(), file_path: z.string(), new_file_path: z.string(), conflict: z.string().optional() }),
   ),
 });
+export type PlanReply = z.output<typeof PlanReply>;
 
 export const OrganizeReply = BulkReply.extend({
   message: z.string(),
@@ -125,7 +126,8 @@ export function arrangeRoutes(api: Api, app: App): void {
       unchanged_count: unchanged,
       excluded_count: excluded,
       conflict_count: conflicts,
-      moves: moves.slice(0, body.limit)
+      // A plan that is cut short shows its conflicts first.
+      moves: (moves.length > body.limit ? moves.toSorted((a, b) => Number(!a.conflict) - Number(!b.conflict)) : moves).slice(0, body.limit)
         .map(({ id, path, to, conflict }) => ({ id, file_path: path, new_file_path: pathOf(to), conflict })),
     };
   });

@@ -20,6 +20,7 @@ export const BackupStatus = success({
   }),
   snapshots: z.array(SnapshotItem),
 });
+export type BackupStatus = z.output<typeof BackupStatus>;
 
 export const SnapshotReply = success({ snapshot: SnapshotItem });
 
@@ -44,11 +45,13 @@ export const Diagnostics = success({
     repairable: z.boolean(),
   })),
 });
+export type Diagnostics = z.output<typeof Diagnostics>;
 
 export const RepairReply = success({
   repaired: z.array(z.string()),
   failures: z.array(z.object({ id: z.string(), error: z.string() })),
 });
+export type RepairReply = z.output<typeof RepairReply>;
 
 function snapshotItem({ time, ...snapshot }: Snapshot): z.output<typeof SnapshotItem> {
   return { ...snapshot, created_at: time };

@@ -7,7 +7,7 @@ import { runBatch } from "../../../library/organize/batch.ts";
 import { alternativeNames } from "../../../library/organize/placement.ts";
 import { type Api, success } from "../../api.ts";
 import { required } from "../../params.ts";
-import { BulkReply, bulkReply, changeEach, MAX_SELECTED, paths } from "./bulk.ts";
+import { BulkReply, bulkReply, changeEach, ids, MAX_SELECTED, paths } from "./bulk.ts";
 
 const Group = z.object({ keep: required, remove: paths });
 type Group = z.output<typeof Group>;
@@ -80,10 +80,12 @@ export function deduplicationRoutes(api: Api, app: App): void {
 
   api.post("/doctor/resolve-filename-conflicts", {
     summary: "Of LoRAs with one name, give all but the first an ending from their hash",
+    body: z.object({ ids: ids.optional().describe("Rename only these") }),
     reply: BulkReply,
-  }, async () => {
+  }, async ({ body }) => {
     const groups = await duplicates.byName({ kind: LORAS, withMature: true });
-    const selection = { ids: groups.flatMap((group) => group.slice(1).map(({ id }) => id)), except_ids: [] };
+    const later = new Set(groups.flatMap((group) => group.slice(1).map(({ id }) => id)));
+    const selection = { ids: [...later.intersection(new Set(body.ids ?? later))], except_ids: [] };
     return await changeEach(app, { kind: LORAS, type: "rename", selection }, async (model, operation) => {
       for (const file of alternativeNames(model.file, model.sha256)) {
         if ((await models.named(LORAS, file)).some((other) => fold(other.file) === fold(file))) continue;

@@ -30,4 +30,6 @@ export function organizeProgress({ status, total, done, counts }: JobState): z.o
 const organizeFeed: Feed = (send, { events }) =>
   events.on("job", (state) => state.type === ORGANIZE_JOB && send(organizeProgress(state)));
 
-export const ORGANIZE_FEEDS: readonly Feed[] = [organizeFeed];
+const historyFeed: Feed = (send, { events }) => events.on("historyChanged", () => send({ type: "history_changed" }));
+
+export const ORGANIZE_FEEDS: readonly Feed[] = [organizeFeed, historyFeed];

@@ -27,6 +27,7 @@ const OperationItem = z.object({
 export type OperationItem = z.output<typeof OperationItem>;
 
 export const HistoryPage = pageOf(OperationItem).extend({ success: z.boolean() });
+export type HistoryPage = z.output<typeof HistoryPage>;
 
 export const OperationPage = pageOf(z.object({
   name: z.string(),
@@ -36,6 +37,7 @@ export const OperationPage = pageOf(z.object({
   fields: z.array(z.string()),
   state: z.enum(["done", "undone", "purged"]),
 })).extend({ success: z.boolean(), operation: OperationItem });
+export type OperationPage = z.output<typeof OperationPage>;
 
 const TrashItem = z.object({
   id: z.string(),
@@ -50,12 +52,14 @@ const TrashItem = z.object({
 export type TrashItem = z.output<typeof TrashItem>;
 
 export const TrashPage = pageOf(TrashItem).extend({ success: z.boolean(), total_bytes: z.number() });
+export type TrashPage = z.output<typeof TrashPage>;
 
 export const Emptied = success({
   removed_count: z.number(),
   freed_bytes: z.number(),
   failures: z.array(z.object({ id: z.string(), error: z.string() })),
 });
+export type Emptied = z.output<typeof Emptied>;
 
 const itemIds = z.array(z.string()).max(MAX_SELECTED).transform((ids) => [...new Set(ids)]);
 

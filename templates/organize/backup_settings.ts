@@ -35,7 +35,9 @@ export function BackupSettings(): VNode {
       </li>
     `;
   const list = ({ snapshots }: BackupStatus): VNode =>
-    html`<ul>${snapshots.length > 0 ? snapshots.map(line) : html`<li class="settings-item muted">${t("backup.none")}</li>`}</ul>`;
+    html`<ul>${
+      snapshots.length > 0 ? snapshots.map(line) : html`<li class="settings-item muted">${t("backup.none")}</li>`
+    }</ul>`;
   const transfer = html`
     <${Button} icon=${Download} onClick=${() => download(store, "backup/export")} children=${t("backup.export")} />
     <${Button} icon=${Upload} onClick=${restoreFile} children=${t("backup.import")} />

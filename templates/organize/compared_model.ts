@@ -29,7 +29,11 @@ export function ComparedModel({ kind, model, isChosen, children }: ComparedProps
     [t("detail.trigger_words"), triggerWords(model)],
     [t("duplicates.notes"), model.notes],
   ];
-  const fact = ([name, value]: string[]): VNode => html`<dt>${name}</dt><dd><bdi>${value}</bdi></dd>`;
+  const fact = ([name, value]: string[]): VNode =>
+    html`
+      <dt>${name}</dt>
+      <dd><bdi>${value}</bdi></dd>
+    `;
   return html`
     <div class=${classes("compared stack", isChosen && "chosen")}>
       <div class="row nowrap">

@@ -37,7 +37,8 @@ function Finding({ diagnostic, repair }: { diagnostic: Diagnostic; repair(): Pro
 export function DoctorSettings(): VNode {
   const store = useStore(), { t, api } = store;
   const [diagnostics, setDiagnostics] = useState<Diagnostic[]>([]);
-  const check = async (): Promise<void> => setDiagnostics((await api.get<Diagnostics>("doctor/diagnostics")).diagnostics);
+  const check = async (): Promise<void> =>
+    setDiagnostics((await api.get<Diagnostics>("doctor/diagnostics")).diagnostics);
   const repair = async (id: string): Promise<void> => {
     const { failures: [failure] } = await api.post<RepairReply>("doctor/repair-cache", { ids: [id] });
     if (failure) throw new Error(failure.error);

@@ -70,7 +70,9 @@ export function Duplicates({ kind }: { kind: string }): VNode {
 
   const found = ({ duplicates, count, reclaimable_bytes }: DuplicatesReply): VNode => {
     if (count === 0) {
-      return html`<${EmptyState} icon=${PackageCheck} title=${t("duplicates.none")} hint=${t("duplicates.none_hint")} />`;
+      return html`<${EmptyState} icon=${PackageCheck} title=${t("duplicates.none")} hint=${
+        t("duplicates.none_hint")
+      } />`;
     }
     const groups = duplicates.map(({ models }): Group => ({
       models,

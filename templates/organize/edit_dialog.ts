@@ -63,7 +63,11 @@ export function EditDialog({ target: { kind, paths }, close }: Closable & { targ
   });
   const choice = (name: keyof Form, label: string, labels: Record<string, string>): VNode => {
     const options = [["", t("edit.unchanged")], ...Object.entries(labels)].map(([value, label]) => ({ value, label }));
-    return html`<${Field} label=${label}><${Select} options=${options} ...${bind(name)} /><//>`;
+    return html`
+      <${Field} label=${label}>
+        <${Select} options=${options} ...${bind(name)} />
+        <//>
+    `;
   };
   const save = async (): Promise<void> => {
     const reply = await api.post<ChangeReply>(`${kind}/bulk-edit`, { file_paths: paths, ...changesOf(form) });

@@ -66,7 +66,8 @@ function Entry({ operation }: { operation: OperationItem }): VNode {
   return html`
     <li class="entry">
       <${Object.hasOwn(ICONS, type) ? ICONS[type] : History} size=${18} />
-      <button type="button" class="grow" title=${t("common.details")} onClick=${() => layers.open(Details, { operation })}>
+      <button type="button" class="grow" title=${t("common.details")} onClick=${() =>
+        layers.open(Details, { operation })}>
         <span class="entry-title truncate">
           <bdi>${name}</bdi>
           ${count > 1 && html`<span class="muted">${` ${t("list.more", { count: count - 1 })}`}</span>`}

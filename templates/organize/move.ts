@@ -32,7 +32,9 @@ export async function moveToFolder(
   const options = { use_default_paths: byTemplate, on_conflict: keepBoth ? "keep_both" : "refuse" };
   const replies: ChangeReply[] = [];
   for (const [top, file_paths] of Map.groupBy(paths, (path) => root ?? rootOf(path, roots))) {
-    replies.push(await api.post(`${kind}/move_models_bulk`, { file_paths, target_path: `${top}/${below}`, ...options }));
+    replies.push(
+      await api.post(`${kind}/move_models_bulk`, { file_paths, target_path: `${top}/${below}`, ...options }),
+    );
   }
   const count = replies.reduce((sum, { success_count = 0 }) => sum + success_count, 0);
   offerUndo(store, t("change.moved", { count, folder: below || "/" }), ...replies);

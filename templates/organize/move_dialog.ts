@@ -47,14 +47,18 @@ export function MoveDialog({ target, close }: Closable & { target: ActionTarget 
         .map((path) => row(path, Folder, path)),
     ];
   };
-  const options = [{ value: "", label: t("move.same_root") }, ...roots.map(({ path }) => ({ value: path, label: path }))];
+  const options = [
+    { value: "", label: t("move.same_root") },
+    ...roots.map(({ path }) => ({ value: path, label: path })),
+  ];
   const input = {
     value: text,
     placeholder: t("move.folder_hint"),
     onValue: (text: string) => setFolder({ text, search: text }),
     onFocus: (event: Event) => (event.target as HTMLInputElement).select(),
   };
-  const move = (): Promise<void> => moveToFolder(store, target, folder, { root: root || undefined, byTemplate, keepBoth });
+  const move = (): Promise<void> =>
+    moveToFolder(store, target, folder, { root: root || undefined, byTemplate, keepBoth });
   const submit = { label: t("move.submit"), run: () => closeWhenUnderWay(store, move(), close) };
   const rootSelect = html`<${Select} value=${root} options=${options} onValue=${setRoot} />`;
   const fields = html`

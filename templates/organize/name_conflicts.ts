@@ -18,7 +18,9 @@ const kind = "loras";
 export function NameConflicts(): VNode | null {
   const store = useStore(), { t, api } = store;
   const { data } = useQuery<NameConflictsReply>(`${kind}/find-filename-conflicts`, {}, { refreshOn: MODELS_CHANGED });
-  const conflicts = data?.conflicts.filter(({ models }) => models.some(({ sha256 }) => !sha256 || sha256 !== models[0]!.sha256));
+  const conflicts = data?.conflicts.filter(({ models }) =>
+    models.some(({ sha256 }) => !sha256 || sha256 !== models[0]!.sha256)
+  );
   if (!conflicts?.length) return null;
 
   const renameAll = async (): Promise<void> => {

@@ -115,5 +115,9 @@ export function OrganizeDialog(
   `;
   const subject = paths ? t("library.count", { count: paths.length }) : folder || kindTitle(kind);
   const footer = html`<span class="grow small muted">${t("plan.hint")}</span>`;
-  return html`<${Dialog} size="large" title=${t("plan.title", { subject })} ...${{ close, submit, footer }}>${body}<//>`;
+  return html`<${Dialog} size="large" title=${t("plan.title", { subject })} ...${{
+    close,
+    submit,
+    footer,
+  }}>${body}<//>`;
 }

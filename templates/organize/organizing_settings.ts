@@ -31,7 +31,13 @@ function KindTemplate({ kind }: { kind: string }): VNode {
     `${kind}/template-example`,
     isTemplate(template.value) ? request : undefined,
   );
-  const examples = preview.data?.examples.map((example) => html`<li><${PathChange} ...${example} /></li>`);
+  const examples = preview.data?.examples.map((example) =>
+    html`
+      <li>
+        <${PathChange} ...${example} />
+      </li>
+    `
+  );
   const editor = html`
     <div class="stack">
       <${TemplateInput} ...${template} ...${controlOf(templates.row.name)} />
@@ -56,7 +62,14 @@ function Mappings(): VNode {
     refuse(t("settings.bad_entry", { entry, example: MAPPING_EXAMPLE }));
     return false;
   });
-  const area = { rows: 3, dir: "ltr", spellcheck: false, placeholder: MAPPING_EXAMPLE, ...draft, ...controlOf(row.name) };
+  const area = {
+    rows: 3,
+    dir: "ltr",
+    spellcheck: false,
+    placeholder: MAPPING_EXAMPLE,
+    ...draft,
+    ...controlOf(row.name),
+  };
   return html`<${SettingRow} ...${row} children=${html`<textarea ...${area} />`} />`;
 }
 

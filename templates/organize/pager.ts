@@ -17,7 +17,10 @@ interface Paged {
 export function usePage<Reply extends Paged>(path: string): Queried<Reply> {
   const { route } = useStore();
   const page = Math.max(parseInt(route.params.get("page") ?? "") || 1, 1);
-  const query = useQuery<Reply>(path, { page, page_size: PAGE_SIZE }, { preload: true, refreshOn: ["history_changed"] });
+  const query = useQuery<Reply>(path, { page, page_size: PAGE_SIZE }, {
+    preload: true,
+    refreshOn: ["history_changed"],
+  });
   const last = Math.max(query.data?.total_pages ?? page, 1);
   useEffect(() => page > last ? route.update({ page: last }, { replace: true }) : undefined, [page, last]);
   return query;

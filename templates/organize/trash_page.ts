@@ -10,7 +10,12 @@ import { type Store, useStore } from "../shell/store.ts";
 import { Pager, usePage } from "./pager.ts";
 import { type ChangeReply, reportFailures } from "./undo.ts";
 
-async function destroy(store: Store, action: string, { count, size }: Record<"count" | "size", number>, which: object): Promise<void> {
+async function destroy(
+  store: Store,
+  action: string,
+  { count, size }: Record<"count" | "size", number>,
+  which: object,
+): Promise<void> {
   const { t, api, format, toast } = store;
   const message = t("trash.destroy_confirm", { count, size: format.bytes(size) });
   if (!await confirm(store, { title: action, message, action, danger: true })) return;
@@ -32,7 +37,9 @@ function Entry({ item: { id, name, path, size, expires_at } }: { item: TrashItem
       <div class="grow">
         <span class="entry-title truncate"><bdi>${name}</bdi></span>
         <p class="small muted path">${path}</p>
-        <p class="small muted">${`${format.bytes(size)} · ${t("trash.until", { date: format.date(expires_at * 1000) })}`}</p>
+        <p class="small muted">${`${format.bytes(size)} · ${
+          t("trash.until", { date: format.date(expires_at * 1000) })
+        }`}</p>
       </div>
       <${Button} icon=${ArchiveRestore} onClick=${restore} children=${t("trash.restore")} />
       <${IconButton} icon=${Trash2} label=${t("trash.destroy")} onClick=${onDestroy} />

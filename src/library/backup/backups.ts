@@ -145,35 +145,49 @@ export class Backups {
 
   /** Fills a new database: from the damaged one that it replaces, as far as that can be read, and then from snapshots. */
   async refill(): Promise<void> {
-    const { data, log, workers } = this.services;
-    let wanted = await this.#tables.names({ unfilledOnly: true });
+    const { data } = this.services;
+    const wanted = await this.#tables.names({ unfilledOnly: true });
     if (wanted.length === 0) return;
+    await using scratches = new AsyncDisposableStack();
     const snapshots = await this.snapshots.list();
+    const sources = snapshots.map(({ name }) => {
+      let file: Promise<string | undefined> | undefined;
+      return () => file ??= this.#tablesOfSnapshot(name, scratches);
+    });
     const damaged = (await namesIn(data.path)).filter((name) => /^library\.db\.damaged-\d+$/.test(name)).sort().at(-1);
     const setAsideAt = Number(damaged?.split("-").at(-1));
     if (damaged && setAsideAt / 1000 > (snapshots[0]?.time ?? 0)) {
+      sources.unshift(() => Promise.resolve(below(data.path, damaged)));
       // Only the last run's journal is true of the disk. An older one would take back changes that were finished.
-      if (setAsideAt >= performance.timeOrigin) await this.#tables.addFrom(below(data.path, damaged), ["journal"]);
-      wanted = await this.#tables.addFrom(below(data.path, damaged), wanted);
+      if (setAsideAt >= performance.timeOrigin) await this.#tables.addFrom(below(data.path, damaged), "journal");
     }
-    for (const { name } of snapshots) {
-      if (wanted.length === 0) break;
-      try {
-        await using scratch = await this.#scratch();
-        const { members } = await readArchive(workers.quick, await this.snapshots.read(name));
-        const tables = await this.#unpackTables(members, scratch.path);
-        if (tables) wanted = await this.#tables.addFrom(tables, wanted);
-        log.info(`What the index cannot rebuild from files was taken from ${name}`);
-      } catch (error) {
-        log.warn(`The snapshot ${name} cannot be used. ${messageOf(error)}`);
+    // Table by table, because a row is refused until the one that it refers to is there.
+    for (const table of wanted) {
+      for (const source of sources) {
+        const file = await source();
+        if (file && await this.#tables.addFrom(file, table)) break;
       }
     }
     await this.#tables.markFilled();
   }
 
+  async #tablesOfSnapshot(name: string, scratches: AsyncDisposableStack): Promise<string | undefined> {
+    const { log, workers } = this.services;
+    try {
+      const { members } = await readArchive(workers.quick, await this.snapshots.read(name));
+      const file = await this.#unpackTables(members, scratches.use(await this.#scratch()).path);
+      log.info(`What the index cannot rebuild from files is taken from ${name}`);
+      return file;
+    } catch (error) {
+      log.warn(`The snapshot ${name} cannot be used. ${messageOf(error)}`);
+    }
+  }
+
   async #restoreTables(file: string): Promise<number> {
     const { roots, scanner } = this.services.library;
-    await this.#tables.addFrom(file, (await this.#tables.names()).filter((name) => !HISTORY_TABLES.includes(name)));
+    for (const table of await this.#tables.names()) {
+      if (!HISTORY_TABLES.includes(table)) await this.#tables.addFrom(file, table);
+    }
     for (const kind of KINDS) if (roots.of(kind).length > 0) await scanner.scan(kind);
     return await restoreLostNotes(this.services, this.editor, file);
   }

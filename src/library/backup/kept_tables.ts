@@ -16,21 +16,18 @@ export class KeptTables {
     await this.base.db.updateTable("kept_tables").set({ filled: 1 }).execute();
   }
 
-  /** Adds the rows that another database has and this one lacks. Returns the tables that it could not read whole. */
-  async addFrom(file: string, tables: string[]): Promise<string[]> {
-    const incomplete: string[] = [];
-    for (const table of tables) {
-      const info = await sql<{ name: string }>`SELECT name FROM pragma_table_info(${table})`.execute(this.base.db);
-      const columns = info.rows.map(({ name }) => name);
-      try {
-        for await (const rows of this.base.workers.quick.stream("readTable", { file, table })) {
-          await this.#insert(table, columns, rows);
-        }
-      } catch {
-        incomplete.push(table);
+  /** Adds the rows that another database has and this one lacks. Returns whether it could read the whole table. */
+  async addFrom(file: string, table: string): Promise<boolean> {
+    const info = await sql<{ name: string }>`SELECT name FROM pragma_table_info(${table})`.execute(this.base.db);
+    const columns = info.rows.map(({ name }) => name);
+    try {
+      for await (const rows of this.base.workers.quick.stream("readTable", { file, table })) {
+        await this.#insert(table, columns, rows);
       }
+      return true;
+    } catch {
+      return false;
     }
-    return incomplete;
   }
 
   #insert(table: string, known: string[], rows: Row[]): Promise<void> {

@@ -25,7 +25,7 @@ export const LIBRARY_CHECKS: readonly Check[] = [{
   id: "interrupted",
   title: "Interrupted changes",
   severity: "error",
-  advice: "A change to these files was interrupted, and its drive is absent or read-only. Connect it: nothing is lost.",
+  advice: "A change to these files is waiting for an absent drive, or another file is in its way. Nothing is lost.",
   find: ({ journal }) => journal.recover(),
 }, {
   id: "folders",

@@ -72,7 +72,9 @@ export class History {
   #lastTime = 0;
 
   constructor(private readonly base: Foundation, private readonly anchors: () => Anchors) {
-    this.#announcements = base.cleanup.use(new Throttle(ANNOUNCE_INTERVAL_MS, () => base.events.emit("historyChanged", undefined)));
+    this.#announcements = base.cleanup.use(
+      new Throttle(ANNOUNCE_INTERVAL_MS, () => base.events.emit("historyChanged", undefined)),
+    );
   }
 
   define<Data>(action: string, undo: Undo<Data>): void {

@@ -127,7 +127,8 @@ export function arrangeRoutes(api: Api, app: App): void {
       excluded_count: excluded,
       conflict_count: conflicts,
       // A plan that is cut short shows its conflicts first.
-      moves: (moves.length > body.limit ? moves.toSorted((a, b) => Number(!a.conflict) - Number(!b.conflict)) : moves).slice(0, body.limit)
+      moves: (moves.length > body.limit ? moves.toSorted((a, b) => Number(!a.conflict) - Number(!b.conflict)) : moves)
+        .slice(0, body.limit)
         .map(({ id, path, to, conflict }) => ({ id, file_path: path, new_file_path: pathOf(to), conflict })),
     };
   });

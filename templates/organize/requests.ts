@@ -7,7 +7,7 @@ const TYPING_PAUSE_MS = 250;
 const DIALOG_PATIENCE_MS = 1000;
 
 /** As `useQuery`, for a POST that changes nothing and follows what is typed. Without a body nothing is asked. */
-export function usePreview<Reply>(path: string, body: object | undefined): Queried<Reply> {
+export function usePreview<Reply>(path: string, body: object | undefined): Omit<Queried<Reply>, "replace"> {
   const { api } = useStore();
   const [attempt, setAttempt] = useState(0);
   const key = JSON.stringify([path, body, attempt]);

@@ -47,7 +47,8 @@ describe("the pages", () => {
     await sees(page, "cannot be a name");
     await page.getByLabel("File name").fill("inky");
     await press(page, "Rename");
-    await onCard(page, "inky", "Move…");
+    await sees(page, "Renamed to inky");
+    await onCard(page, "ink", "Move…");
     await page.getByRole("dialog").getByLabel("Folder", { exact: true }).fill("art\\new");
     await sees(page, "New folder: art/new");
     await tab.checkAccessibility();
@@ -70,8 +71,9 @@ describe("the pages", () => {
     await sees(page, "Moved 2 models to the trash");
     await tab.visit("/loras/trash");
     await tab.checkAccessibility();
-    await page.getByRole("listitem").filter({ hasText: "inky" }).getByRole("button", { name: "Restore" }).click();
-    await page.getByRole("listitem").filter({ hasText: "inky" }).waitFor({ state: "detached" });
+    await page.getByRole("listitem").filter({ hasText: "inky.safetensors" }).getByRole("button", { name: "Restore" })
+      .click();
+    await page.getByRole("listitem").filter({ hasText: "inky.safetensors" }).waitFor({ state: "detached" });
     await press(page, "Empty the trash");
     await page.getByRole("dialog").getByRole("button", { name: "Empty the trash" }).click();
     await sees(page, "The trash is empty");

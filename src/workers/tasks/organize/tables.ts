@@ -44,17 +44,15 @@ export function* readTable({ file, table }: { file: string; table: string }): Ge
   using database = open(file, true);
   if (!database.prepare("SELECT 1 FROM sqlite_schema WHERE type = 'table' AND name = ?").get(table)) return;
   let rows: Row[] = [];
-  try {
-    for (const row of database.prepare(`SELECT * FROM ${quoted(table)}`).iterate()) {
-      if (rows.push(row as Row) < BATCH_ROWS) continue;
-      yield rows;
-      rows = [];
-    }
-  } catch (error) {
+  for (const row of database.prepare(`SELECT * FROM ${quoted(table)}`).iterate()) {
+    if (rows.push(row as Row) < BATCH_ROWS) continue;
     yield rows;
-    throw error;
+    rows = [];
   }
   yield rows;
+  // The runtime's iterator ends at a damaged page as if the table did.
+  const [verdict] = database.prepare(`PRAGMA quick_check(${quoted(table)})`).all();
+  if (verdict?.quick_check !== "ok") throw new Error(`The table ${table} is damaged.`);
 }
 
 /** What SQLite finds wrong with a database. */

@@ -3,7 +3,7 @@ import { dirname } from "node:path";
 import { below } from "../formats/paths.ts";
 import { seededRandom } from "../formats/random.ts";
 import { encodeSafetensors } from "../formats/safetensors.ts";
-import { landscape } from "./picture.ts";
+import { landscape, type Scene } from "./picture.ts";
 import {
   checkpointShapes,
   type DemoArchitecture,
@@ -53,7 +53,7 @@ const SHELVES: Shelf[] = [
     tags: ["concept", "lighting"],
     names: "Golden Hour, Moonrise, Neon Haze, Eclipse, Soft Fog",
   },
-  { folder: "loras/tools", tags: ["tool"], names: "Add Detail, Contrast Slider, 8 Step Turbo" },
+  { folder: "loras/tools", tags: ["tool"], names: "Add Detail, Contrast Slider, Turbo 8 Step" },
   {
     folder: "loras/video",
     tags: ["concept", "camera"],
@@ -79,6 +79,32 @@ const SHELVES: Shelf[] = [
   // A LoRA in the wrong folder, for the health page.
   { folder: "checkpoints", tags: ["style"], names: "Stray Charcoal" },
 ];
+/** The pictures of the models whose names promise something. */
+const SCENES: Record<string, Scene> = {
+  "Add Detail": { palette: "lagoon", land: "pines" },
+  "Alpine Oils": { palette: "dawn", land: "mountains", lake: true },
+  "Arctic Light": { palette: "ice", land: "mountains" },
+  "Blue Ridge": { palette: "night", land: "pines" },
+  "Canyon Dusk": { palette: "ember", land: "mesas" },
+  "Desert Dunes": { palette: "desert", land: "dunes" },
+  "Dry Brush": { palette: "ink", land: "pines" },
+  "Eclipse": { palette: "neon", land: "mountains", lake: true },
+  "Fjord Morning": { palette: "forest", land: "pines", lake: true },
+  "Flat Vector": { palette: "lavender", land: "city" },
+  "Fresco Pastel": { palette: "lagoon", land: "waves" },
+  "Golden Hour": { palette: "gold", land: "dunes" },
+  "Ink and Mist": { palette: "ink", land: "mountains" },
+  "Lavender Hills": { palette: "lavender", land: "dunes" },
+  "Moonrise": { palette: "night", land: "mountains", lake: true },
+  "Neon Haze": { palette: "neon", land: "city", lake: true },
+  "Soft Fog": { palette: "forest", land: "pines" },
+  "Tea Terraces": { palette: "forest", land: "dunes" },
+  "Volcanic Coast": { palette: "ember", land: "mountains", lake: true },
+  "Woodblock Waves": { palette: "ice", land: "waves" },
+  "水墨山水": { palette: "ink", land: "mountains", lake: true },
+};
+const WITHOUT_PREVIEW = ["Contrast Slider", "Clear Colors"];
+const WITH_EXAMPLES = ["Alpine Oils", "Arctic Light", "Desert Dunes"];
 const FIRST_ADDED = Date.UTC(2025, 0) / 1000;
 const YEAR_SECONDS = 365 * 24 * 60 * 60;
 
@@ -121,7 +147,10 @@ async function writeModel(models: string, shelf: Shelf, name: string, index: num
   await Deno.mkdir(dirname(path), { recursive: true });
   await Deno.writeFile(`${path}.safetensors`, model);
   await Deno.writeTextFile(`${path}.metadata.json`, JSON.stringify(sidecar, null, 2));
-  if (!folder.endsWith("tools")) await Deno.writeFile(`${path}.jpeg`, await landscape(name));
+  const examples = WITH_EXAMPLES.includes(name) ? [".example.1", ".example.2", ".example.3"] : [];
+  for (const suffix of WITHOUT_PREVIEW.includes(name) ? [] : ["", ...examples]) {
+    await Deno.writeFile(`${path}${suffix}.jpeg`, await landscape(name + suffix, 480, 640, "image/jpeg", SCENES[name]));
+  }
 }
 
 export async function writeDemoLibrary(models: string): Promise<void> {

@@ -28,7 +28,8 @@ export interface MediaProps {
 }
 
 function Placeholder({ name }: { name: string }): VNode {
-  const hue = [...name].reduce((sum, letter) => (sum * 31 + letter.codePointAt(0)!) % 360, 7);
+  // From green through blue to rose: the other hues turn muddy in the dark theme.
+  const hue = 150 + [...name].reduce((sum, letter) => (sum * 31 + letter.codePointAt(0)!) % 191, 7);
   const initials = (name.match(/[\p{L}\p{N}]+/gu) ?? []).slice(0, 2).map(([first]) => first).join("").toUpperCase();
   return html`<span class="placeholder" style=${`--hue:${hue}`} data-initials=${initials}></span>`;
 }

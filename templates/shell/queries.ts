@@ -5,6 +5,9 @@ import { CONNECTED, type LiveMessage } from "./live.ts";
 import { type Store, useStore } from "./store.ts";
 
 const REFRESH_PAUSE_MS = 300;
+/** Slow replies are asked for less often, so that an open page does not hold up a long scan. */
+const PAUSE_PER_MS = 4;
+const LONGEST_PAUSE_MS = 3000;
 
 /** A ref that always holds the value of the last render, for listeners that outlive one. */
 export function useLatest<Value>(value: Value): { readonly current: Value } {
@@ -34,8 +37,10 @@ export function useRefresh(types: readonly string[], refresh: () => Promise<unkn
     state.busy = true;
     while (state.due && state.mounted) {
       state.due = false;
+      const started = performance.now();
       await latest.current();
-      await new Promise((resolve) => setTimeout(resolve, REFRESH_PAUSE_MS));
+      const pause = Math.min(REFRESH_PAUSE_MS + PAUSE_PER_MS * (performance.now() - started), LONGEST_PAUSE_MS);
+      await new Promise((resolve) => setTimeout(resolve, pause));
     }
     state.busy = false;
   });

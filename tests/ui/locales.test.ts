@@ -24,6 +24,16 @@ function placeholders(message: string, language: string): string[] {
   return [...new Set(names)].sort();
 }
 
+function faultOf(message: string | undefined, original: string | undefined, language: string): string | undefined {
+  if (original === undefined) return "is not in English";
+  if (!message?.trim()) return "is missing";
+  if (`${placeholders(message, language)}` !== `${placeholders(original, "en")}`) return "has other placeholders";
+  // Forms that only fractions or millions take may be left to "other".
+  const rules = new Intl.PluralRules(language), forms = [1, 5, 21, 23].map((count) => rules.select(count));
+  const lacksForm = (part: Part) => "pluralType" in part && forms.some((form) => !(form in part.options));
+  return partsOf(message, language).some(lacksForm) ? "lacks a plural form" : undefined;
+}
+
 const read = async (language: string, file: string): Promise<Record<string, string>> =>
   JSON.parse(await Deno.readTextFile(inCheckout("locales", language, file)));
 
@@ -46,29 +56,17 @@ describe("the messages", () => {
     expect(asked.filter((key) => !(key in english))).toEqual([]);
   });
 
-  for (const language of LANGUAGES) {
-    it(`in ${language} have the keys and placeholders of English, and the plural forms of their own`, async () => {
-      expect((await filesBelow(inCheckout("locales", language))).sort()).toEqual(files);
-      // Forms that only fractions or millions take may be left to "other".
-      const rules = new Intl.PluralRules(language);
-      const forms = new Set([1, 5, 21, 23].map((count) => rules.select(count)));
-      const faults: string[] = [];
-      for (const file of files) {
-        const [own, model] = await Promise.all([read(language, file), read("en", file)]);
-        for (const key of new Set([...Object.keys(model), ...Object.keys(own)])) {
-          const fault = (what: string) => faults.push(`${file} ${key}: ${what}`);
-          const [message, original] = [own[key], model[key]];
-          if (!message?.trim() || !original) fault(original ? "missing" : "not in English");
-          else if (`${placeholders(message, language)}` !== `${placeholders(original, "en")}`) {
-            fault("other placeholders");
-          } else if (
-            partsOf(message, language).some((part) =>
-              "pluralType" in part && [...forms].some((form) => !(form in part.options))
-            )
-          ) fault("a plural form is missing");
+  for (const file of files) {
+    it(`of ${file} have the same keys and placeholders in every language, and each one's plural forms`, async () => {
+      const originals = await read("en", file), faults: string[] = [];
+      for (const language of LANGUAGES) {
+        const own = await read(language, file);
+        for (const key of new Set([...Object.keys(originals), ...Object.keys(own)])) {
+          const fault = faultOf(own[key], originals[key], language);
+          if (fault) faults.push(`${language} ${key}: ${fault}`);
         }
       }
-      expect(faults, faults.slice(0, 40).join("\n")).toHaveLength(0);
+      expect(faults.length, faults.slice(0, 20).join("\n")).toBe(0);
     });
   }
 });

@@ -3,18 +3,24 @@ export type Colour = readonly [red: number, green: number, blue: number];
 /** Paints with two shapes: what lies below a line, and a disc. Places run from 0 to 1, across and down. */
 export class Canvas {
   readonly #image;
+  readonly #bytes;
+  /** The same bytes, a whole pixel at a time. */
+  readonly #pixels;
 
   constructor(private readonly width: number, private readonly height: number) {
     this.#image = new ImageData(width, height);
-    this.#image.data.fill(255);
+    this.#bytes = this.#image.data.fill(255);
+    this.#pixels = new Uint32Array(this.#bytes.buffer);
   }
 
   fillBelow(line: (x: number) => number, shade: (y: number) => Colour): void {
     const { width, height } = this;
     const tops = Array.from({ length: width }, (_, x) => height * line(x / width));
+    const lowest = Math.max(...tops);
     for (let y = Math.max(Math.floor(Math.min(...tops)), 0); y < height; y++) {
-      const colour = shade(y / height);
-      for (let x = 0; x < width; x++) this.#blend(x, y, colour, y + 1 - tops[x]!);
+      const colour = shade(y / height), isWhole = y >= lowest;
+      for (let x = 0; x < (isWhole ? 1 : width); x++) this.#blend(x, y, colour, y + 1 - tops[x]!);
+      if (isWhole) this.#pixels.fill(this.#pixels[y * width]!, y * width, (y + 1) * width);
     }
   }
 
@@ -38,8 +44,8 @@ export class Canvas {
     for (let y = top; y < height; y++) {
       const depth = (y - top) / height, ripple = Math.round(width * depth * 0.05 * Math.sin(70 * Math.sqrt(depth * 4)));
       for (let x = 0; x < width; x++) {
-        const from = 4 * (Math.max(2 * top - y - 1, 0) * width + Math.min(Math.max(x + ripple, 0), width - 1));
-        this.#image.data.copyWithin(4 * (y * width + x), from, from + 3);
+        const from = Math.max(2 * top - y - 1, 0) * width + Math.min(Math.max(x + ripple, 0), width - 1);
+        this.#pixels[y * width + x] = this.#pixels[from]!;
         this.#blend(x, y, tint, 0.2 + depth);
       }
     }
@@ -53,7 +59,7 @@ export class Canvas {
 
   #blend(x: number, y: number, colour: Colour, cover: number): void {
     if (cover <= 0) return;
-    const { data } = this.#image, at = 4 * (y * this.width + x), share = Math.min(cover, 1);
+    const data = this.#bytes, at = 4 * (y * this.width + x), share = Math.min(cover, 1);
     for (let i = 0; i < 3; i++) data[at + i] = data[at + i]! * (1 - share) + colour[i]! * share;
   }
 }

@@ -54,6 +54,10 @@ export function Media({ src, video, name, matureLevel = 0, plain }: MediaProps):
     const card = element.closest<HTMLElement>("article") ?? element;
     card.onpointerenter = card.onpointerleave = ({ type }) => setHovered(type === "pointerenter");
   };
+  // It may have failed before the page's script arrived.
+  const check = (image: HTMLImageElement | null): void => {
+    if (image?.complete && image.currentSrc.endsWith(src) && image.naturalWidth === 0) onError();
+  };
   const toggle = (event: Event): void => {
     event.stopPropagation();
     setRevealed(!revealed);
@@ -66,7 +70,7 @@ export function Media({ src, video, name, matureLevel = 0, plain }: MediaProps):
           <video src=${src} muted loop playsinline preload="metadata" aria-hidden="true" ref=${attach}
             onError=${onError} />
         `
-        : html`<img src=${src} alt="" ...${UNHURRIED} onError=${onError} />`}
+        : html`<img src=${src} alt="" ...${UNHURRIED} ref=${check} onError=${onError} />`}
       ${video && plain && html`<${Play} size=${14} class="media-play" />`}
       ${mature && !plain && html`
         <button type="button" class="over media-reveal" aria-label=${label} title=${label} onClick=${toggle}>

@@ -1,11 +1,12 @@
 /** Notes on their way to the server. Each stays in the browser's storage until it has arrived. */
 import { signal } from "@preact/signals";
 import type { ModelItem } from "../../src/http/wire/model_item.ts";
-import type { Api, ApiError } from "./api.ts";
+import { type Api, type ApiError, withQuery } from "./api.ts";
 import { CONNECTED, type Live } from "./live.ts";
 
 const KEY_PREFIX = "lora-manager.note.";
 const PAUSE_MS = 800;
+const SITTING_MS = 5 * 60_000;
 
 /** Told to the page's own listeners, with the model as `item`. */
 export const NOTE_SAVED = "note_saved";
@@ -38,6 +39,8 @@ function withStorage<Result>(use: (storage: Storage) => Result): Result | undefi
 export class NoteDrafts {
   /** By the model's path. */
   readonly #drafts = signal<ReadonlyMap<string, Draft>>(new Map());
+  /** The history entry that the next save of the same note joins. */
+  #last?: { path: string; id?: string; time: number };
   #timer?: ReturnType<typeof setTimeout>;
   #sending = Promise.resolve();
 
@@ -76,7 +79,15 @@ export class NoteDrafts {
     try {
       const { file_path, notes } = await this.#current(draft);
       const saved = { file_path, notes: mergedNote(notes, draft) };
-      const { item } = await this.api.post<{ item: ModelItem }>(`${draft.kind}/save-metadata`, saved);
+      const continues = this.#last?.path === path && Date.now() - this.#last.time < SITTING_MS
+        ? this.#last.id
+        : undefined;
+      const route = withQuery(`${draft.kind}/save-metadata`, { continues });
+      const { item, operation_id } = await this.api.post<{ item: ModelItem; operation_id: string | null }>(
+        route,
+        saved,
+      );
+      this.#last = { path, id: operation_id ?? continues, time: Date.now() };
       const latest = this.#drafts.peek().get(path)!;
       const isTypedOn = latest.text !== draft.text;
       this.#keep(path, isTypedOn ? { ...latest, base: draft.text, failure: undefined } : undefined);

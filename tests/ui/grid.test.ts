@@ -2,7 +2,7 @@ import { useBrowser } from "../support/browser.ts";
 import { lora, model } from "../support/fixtures.ts";
 import { testApp } from "../support/test_app.ts";
 import { describe, eventually, expect, it } from "../support/testing.ts";
-import { button, card, choose, expectCards, expectFocus, LIBRARY, NAMES } from "./support.ts";
+import { button, card, choose, expectCards, expectFocus, LIBRARY, NAMES, recordVideo } from "./support.ts";
 
 const open = useBrowser();
 
@@ -88,6 +88,20 @@ describe("the grid", () => {
     await page.getByRole("link", { name: "Name", exact: true }).click();
     await expectCards(page, NAMES.slice(0, 4).reverse());
     await tab.checkAccessibility();
+  });
+
+  it("plays a video preview while it is pointed at, and stands in for a picture that is broken", async () => {
+    const tree = { "loras/clip.safetensors": lora(), "loras/torn.safetensors": lora(), "loras/torn.png": "<html>" };
+    await using app = await testApp(tree, { settings: { autoplay_on_hover: true } });
+    await using tab = await open(app, "/loras", { reducedMotion: "no-preference" });
+    const { page } = tab, video = card(page, "clip").locator("video");
+    await card(page, "torn").locator(".placeholder").waitFor();
+    await app.disk.write({ "loras/clip.webm": await recordVideo(page) });
+    await app.rescan();
+    const isPaused = () => video.evaluate((element: HTMLVideoElement) => element.paused);
+    expect(await isPaused()).toBe(true);
+    await card(page, "clip").hover();
+    await eventually(async () => expect(await isPaused()).toBe(false));
   });
 
   it("draws only what is in view of a long list, and selects what was never drawn", async () => {

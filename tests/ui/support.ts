@@ -57,3 +57,20 @@ export async function choose(page: Page, opener: string | RegExp, item: string):
 export function expectFocus(element: Locator): Promise<void> {
   return element.and(element.page().locator(":focus")).waitFor();
 }
+
+/** A short WebM, made by the browser itself. */
+export async function recordVideo(page: Page): Promise<Uint8Array> {
+  const bytes = await page.evaluate(async () => {
+    const context = document.createElement("canvas").getContext("2d")!, chunks: Blob[] = [];
+    const recorder = new MediaRecorder(context.canvas.captureStream(), { mimeType: "video/webm" });
+    recorder.ondataavailable = ({ data }) => data.size > 0 && chunks.push(data);
+    recorder.start(50);
+    for (let frame = 0; chunks.length < 4; frame++) {
+      context.fillRect(frame % 300, 0, 1, 100);
+      await new Promise(requestAnimationFrame);
+    }
+    recorder.stop();
+    return [...await new Blob(chunks).bytes()];
+  });
+  return Uint8Array.from(bytes);
+}

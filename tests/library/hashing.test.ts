@@ -152,6 +152,20 @@ describe("an absent drive", () => {
       await app.hashed();
       expect(await app.list()).toMatchObject([{ offline: false, sha256: sha256(bytes) }]);
     });
+
+    it(`keeps its models when it ${situation} in the middle of a scan`, async () => {
+      await using app = await testApp(model("loras/a/ink", { notes: "best at 0.6" }));
+      const { scanner } = app.services.library, listener = scanner.passListener!;
+      scanner.passListener = {
+        afterPass: (...args) => listener.afterPass(...args),
+        async beforePass() {
+          await app.disk.move("loras", "unplugged");
+          if (leaveMountPoint) await app.disk.write({ "loras/": "" });
+        },
+      };
+      expect(await app.rescan()).toMatchObject({ missing: 0 });
+      expect(await app.list()).toMatchObject([{ notes: "best at 0.6", offline: true }]);
+    });
   }
 
   it("is recognised under another mount point", async () => {

@@ -27,6 +27,8 @@ export interface PassOptions {
   full: boolean;
   job: Pick<JobControl, "signal" | "progress">;
   onChange(): void;
+  /** Asked before a file counts as gone or unreadable, because a drive may be pulled out at any moment. */
+  isThere(root: Root): Promise<boolean>;
 }
 
 interface Change {
@@ -116,6 +118,8 @@ export class ScanPass {
     const { workers, checkpoints } = this.base;
     const requests = changes.map(({ root, entry, known }) => readRequest(root, entry, known));
     const readings = await workers.scan.run("readModels", requests);
+    const doubtful = new Set(changes.filter((_, index) => readings[index]!.incomplete).map(({ root }) => root));
+    for (const root of doubtful) await this.options.isThere(root);
     using _ = await this.#writing.acquire("index");
     await checkpoints.keepUp();
     for (let done = 0; done < changes.length;) {
@@ -133,7 +137,9 @@ export class ScanPass {
 
   async #write(changes: Change[], readings: ModelReading[]): Promise<void> {
     const rows = changes.flatMap(({ root, entry, known }, index) => {
-      if (this.overtaken.has(placeKey(root.id, entry.folder, entry.file)) || !this.roots.byId(root.id)) return [];
+      if (this.overtaken.has(placeKey(root.id, entry.folder, entry.file)) || !this.roots.byId(root.id)?.online) {
+        return [];
+      }
       this.summary[known ? "changed" : "added"]++;
       return [indexRows(root, entry, readings[index]!, known)];
     });
@@ -142,6 +148,8 @@ export class ScanPass {
 
   async #sweep({ rootId, folder }: Place): Promise<void> {
     const { db } = this.base;
+    const root = this.roots.byId(rootId);
+    if (!root?.online || !await this.options.isThere(root)) return;
     const obstacles = this.#obstacles.filter((obstacle) => obstacle.rootId === rootId);
     const unknown = obstacles.filter(({ mayHideModels }) => mayHideModels).map(({ path }) => path);
     for (const ids of chunks(await this.#unseen(rootId, folder), WRITE_BATCH)) {

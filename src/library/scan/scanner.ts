@@ -144,7 +144,8 @@ export class Scanner {
     let id: number | undefined;
     if (entry) {
       const [reading] = await workers.quick.run("readModels", [readRequest(root, entry, known)]);
-      [id] = await writeModels(db, [indexRows(root, entry, reading!, known)]);
+      if (known && reading!.incomplete && !await this.isThere(root)) id = known.id;
+      else [id] = await writeModels(db, [indexRows(root, entry, reading!, known)]);
     } else if (known && await this.isThere(root)) {
       await markMissing(db, [known.id]);
     }
@@ -152,9 +153,14 @@ export class Scanner {
     return id === undefined ? undefined : await this.models.byId(id);
   }
 
-  /** Whether a scan would find the root online now. */
+  /** Whether a scan would find the root online now. One that has gone is marked offline; only a scan brings it back. */
   async isThere(root: Root): Promise<boolean> {
-    return (await this.#surveyor.survey(root.kind, [root])).offline.length === 0;
+    if ((await this.#surveyor.survey(root.kind, [root])).offline.length === 0) return true;
+    if (root.online) {
+      await this.roots.setOnline(root, false);
+      this.announce(root.kind);
+    }
+    return false;
   }
 
   /** The root and the path under which a scan lists a folder. Links and nested roots give a folder several. */
@@ -204,12 +210,16 @@ export class Scanner {
 
   async #pass<Result>(
     kind: Kind,
-    options: Omit<PassOptions, "onChange">,
+    options: Pick<PassOptions, "full" | "job">,
     work: (pass: ScanPass) => Promise<Result>,
   ): Promise<Result> {
     using _ = await this.#turns.acquire(kind.id);
     await this.passListener?.beforePass();
-    const pass = new ScanPass(this.base, this.roots, { ...options, onChange: () => this.announce(kind) });
+    const pass = new ScanPass(this.base, this.roots, {
+      ...options,
+      onChange: () => this.announce(kind),
+      isThere: (root) => this.isThere(root),
+    });
     for (const key of this.#held.keys()) pass.overtaken.add(key);
     this.#passes.add(pass);
     const result = await work(pass).finally(() => this.#passes.delete(pass));
@@ -226,6 +236,7 @@ export class Scanner {
     for (const { id, file } of rows.filter(({ file }) => !listed.has(file))) {
       // The list is older than the index. Where case is ignored, a file also answers to its former spelling.
       if (!spellings.has(fold(file)) && await exists(below(root.path, folder, file))) continue;
+      if (!await this.isThere(root)) return;
       if (!pass.overtaken.has(placeKey(root.id, folder, file))) await markMissing(this.base.db, [id]);
       this.announce(root.kind);
     }

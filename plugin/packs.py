@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from importlib import import_module
 from importlib.util import find_spec
 
+from .common.own_files import serve_own_files
+
 log = logging.getLogger(__name__)
 
 PACKS = (".library", ".toolkit", ".batches")
@@ -21,6 +23,7 @@ def load_packs(names: Iterable[str] = PACKS) -> Nodes:
     import nodes as comfy_nodes
     from server import PromptServer
 
+    serve_own_files(PromptServer.instance.app)
     loaded = Nodes()
     for name in names:
         try:

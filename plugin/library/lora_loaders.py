@@ -4,12 +4,12 @@ import logging
 from typing import Any
 
 from ..common.errors import UserError
+from ..common.results import RECORDING_INPUTS, record
 from ..common.sockets import FlexibleInputs, InputTypes, Socket
 from .bases import LIST_INPUTS, SYNTAX_INPUT, ListNode, SyntaxNode
 from .entries import Entry, from_stack, from_text, from_widget
 from .loras import Lora, as_result, find, tags, trigger_words
 from .other_packs import apply_with, nunchaku_loader
-from .results import RECORDING_INPUTS, record
 
 log = logging.getLogger(__name__)
 

@@ -4,9 +4,9 @@ import hashlib
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from ..common.results import Result
 from .entries import Entry
 from .models import LORAS, Model, resolve
-from .results import Result
 
 Stack = list[tuple[str, float, float]]
 

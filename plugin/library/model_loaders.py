@@ -1,10 +1,10 @@
 """The nodes that load a checkpoint or a diffusion model, by name or at random."""
 
-import math
 import random
 from typing import Any
 
 from ..common.errors import UserError
+from ..common.results import RECORDING_INPUTS, Result, record
 from ..common.sockets import InputTypes, Socket
 from ..manager import manager
 from .bases import verdict
@@ -12,7 +12,6 @@ from .choices import Choices, OpenChoices
 from .loras import fingerprint
 from .models import CHECKPOINTS, DIFFUSION_MODELS, Model, Shelf, located, resolve
 from .other_packs import load_gguf
-from .results import RECORDING_INPUTS, Result, record
 
 ANY_BASE_MODEL = "Any"
 WEIGHT_TYPES = ["default", "fp8_e4m3fn", "fp8_e4m3fn_fast", "fp8_e5m2"]
@@ -59,7 +58,7 @@ class _ModelLoader:
     @classmethod
     def IS_CHANGED(cls, select_at_random: bool = False, **inputs: Any) -> object:
         name = inputs.get(cls.NAME_INPUT)
-        return math.nan if select_at_random else fingerprint(resolve(cls.SHELF, [name] if name else []))
+        return float("nan") if select_at_random else fingerprint(resolve(cls.SHELF, [name] if name else []))
 
     def load(self, model: Model, inputs: dict[str, Any]) -> tuple[Any, ...]:
         raise NotImplementedError

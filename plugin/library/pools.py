@@ -3,11 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ..common.results import RECORDING_INPUTS, record
 from ..common.sockets import InputTypes, Socket
 from ..manager import manager
 from .bases import ListNode
 from .entries import from_widget, number, rows_of, settings_of
-from .loras import Lora, as_stack, find
+from .loras import Lora, as_result, as_stack, find
 from .models import LORAS, located
 
 NO_LORA = "No LoRA"
@@ -38,9 +39,12 @@ class LoraRandomizer(_PoolNode, ListNode):
 
     @classmethod
     def INPUT_TYPES(cls) -> InputTypes:
-        return {"required": {"randomizer_config": ("RANDOMIZER_CONFIG", {}), "loras": ("LORAS", {})}, "optional": _POOL}
+        required: dict[str, Socket] = {"randomizer_config": ("RANDOMIZER_CONFIG", {}), "loras": ("LORAS", {})}
+        return {"required": required, "optional": _POOL, "hidden": RECORDING_INPUTS}
 
-    def run(self, randomizer_config: object, loras: object, pool_config: object = None) -> dict[str, Any]:
+    def run(
+        self, randomizer_config: object, loras: object, pool_config: object = None, **inputs: Any
+    ) -> dict[str, Any]:
         config, shown = settings_of(randomizer_config, "randomizer_config"), rows_of(loras)
 
         def draw(seed: object) -> Any:
@@ -52,7 +56,9 @@ class LoraRandomizer(_PoolNode, ListNode):
         if config.get("roll_mode") != "fixed":
             used = draw(config["execution_seed"]) if "execution_seed" in config else shown
             upcoming = draw(config.get("next_seed"))
-        return {"result": (as_stack(find(from_widget(used))),), "ui": {"loras": upcoming, "last_used": used}}
+        found = find(from_widget(used))
+        record(inputs.get("prompt"), inputs.get("unique_id"), as_result(found))
+        return {"result": (as_stack(found),), "ui": {"loras": upcoming, "last_used": used}}
 
 
 def _cycled(listed: Mapping[str, Any], config: Mapping[str, Any]) -> Lora:
@@ -73,9 +79,9 @@ class LoraCycler(_PoolNode):
 
     @classmethod
     def INPUT_TYPES(cls) -> InputTypes:
-        return {"required": {"cycler_config": ("CYCLER_CONFIG", {})}, "optional": _POOL}
+        return {"required": {"cycler_config": ("CYCLER_CONFIG", {})}, "optional": _POOL, "hidden": RECORDING_INPUTS}
 
-    def run(self, cycler_config: object, pool_config: object = None) -> dict[str, Any]:
+    def run(self, cycler_config: object, pool_config: object = None, **inputs: Any) -> dict[str, Any]:
         config = settings_of(cycler_config, "cycler_config")
 
         def stretch(index: int, limit: int) -> Any:
@@ -94,4 +100,6 @@ class LoraCycler(_PoolNode):
             ui[f"{moment}_lora_name"] = ui[f"{moment}_lora_filename"] = [name]
         if total == 0:
             ui["warnings"] = ["The cycler's pool is empty, so no LoRA was used."]
-        return {"result": (as_stack(_cycled(listed, config) for listed in current),), "ui": ui}
+        found = [_cycled(listed, config) for listed in current]
+        record(inputs.get("prompt"), inputs.get("unique_id"), as_result(found))
+        return {"result": (as_stack(found),), "ui": ui}

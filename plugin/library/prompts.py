@@ -1,16 +1,15 @@
 """The nodes that make prompt text: wildcards, and trigger words."""
 
 import logging
-import math
 import re
 from collections.abc import Mapping
 from typing import Any
 
 from ..common.errors import UserError
+from ..common.results import RECORDING_INPUTS, Result, record
 from ..common.sockets import FlexibleInputs, InputTypes, Socket
 from ..manager import manager
 from .entries import number, unwrapped
-from .results import RECORDING_INPUTS, Result, record
 from .stackers import numbered
 
 log = logging.getLogger(__name__)
@@ -43,7 +42,7 @@ class _Expanding:
         if not _DYNAMIC.search(str(text or "")):
             return ""
         # A wired seed is among the inputs, though its value is not known yet.
-        return manager().get("wildcards/version")["version"] if "seed" in inputs else math.nan
+        return manager().get("wildcards/version")["version"] if "seed" in inputs else float("nan")
 
 
 class Text(_Expanding):

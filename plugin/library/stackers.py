@@ -5,11 +5,11 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from ..common.results import RECORDING_INPUTS, record
 from ..common.sockets import ANY, FlexibleInputs, InputTypes, Socket
 from .bases import LIST_INPUTS, SYNTAX_INPUT, ListNode, SyntaxNode
 from .entries import Entry, from_stack, from_text, from_widget
 from .loras import Stack, as_result, as_stack, find, tags, trigger_words
-from .results import RECORDING_INPUTS, record
 
 WanOutputs = tuple[list[dict[str, Any]], str, str]
 
@@ -31,10 +31,12 @@ class LoraStacker(ListNode):
 
     @classmethod
     def INPUT_TYPES(cls) -> InputTypes:
-        return {"required": LIST_INPUTS, "optional": FlexibleInputs({"lora_stack": ("LORA_STACK",)})}
+        optional = FlexibleInputs({"lora_stack": ("LORA_STACK",)})
+        return {"required": LIST_INPUTS, "optional": optional, "hidden": RECORDING_INPUTS}
 
-    def run(self, loras: object = None, lora_stack: Stack | None = None, **_: object) -> tuple[Stack, str, str]:
+    def run(self, loras: object = None, lora_stack: Stack | None = None, **inputs: Any) -> tuple[Stack, str, str]:
         earlier, own = find(from_stack(lora_stack)), find(from_widget(loras))
+        record(inputs.get("prompt"), inputs.get("unique_id"), as_result(earlier + own))
         return as_stack(earlier + own), trigger_words(earlier + own), tags(own)
 
 

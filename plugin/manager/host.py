@@ -3,6 +3,7 @@
 import asyncio
 import logging
 from collections.abc import AsyncIterator, Callable, Coroutine
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from ..common.errors import UserError
 from .client import ManagerError, manager
 from .config import config_files, read_config
 from .events import pass_events
+from .last_image import last_image
 from .launcher import Launcher
 from .proxy import Proxy, settled_endpoint
 
@@ -54,12 +56,13 @@ def run_while_serving(app: web.Application, work: Callable[[], Coroutine[None, N
     app.cleanup_ctx.append(context)
 
 
-async def _status(_request: web.Request) -> web.Response:
+async def _status(stood_down: bool, _request: web.Request) -> web.Response:
     """For the loader script, which has to explain why the widgets are missing."""
     try:
         await settled_endpoint(manager())
+        await asyncio.to_thread(manager().get, "health-check")
     except ManagerError as error:
-        return web.json_response({"error": str(error)})
+        return web.json_response({"error": str(error), "stood_down": stood_down})
     return web.json_response({})
 
 
@@ -72,9 +75,10 @@ def attach(server: Any) -> bool:
     """False if ComfyUI LoRA Manager is installed: it has the same routes and node ids, and they are left to it."""
     import folder_paths
 
-    server.routes.get("/lora-manager/status")(_status)
     packs = installed_packs()
-    if upstream := next((pack for pack in packs if (pack / "py" / "lora_manager.py").is_file()), None):
+    upstream = next((pack for pack in packs if (pack / "py" / "lora_manager.py").is_file()), None)
+    server.app.router.add_get("/lora-manager/status", partial(_status, bool(upstream)))
+    if upstream:
         _refuse(
             f"ComfyUI LoRA Manager is installed too, so lora-manager was not started. To switch, rename the folder "
             f"{upstream.name} in custom_nodes to {upstream.name}.disabled and restart ComfyUI."
@@ -91,6 +95,6 @@ def attach(server: Any) -> bool:
             manager().connect(config.remote)
         else:
             Launcher(manager(), config, model_folders()).start()
-    Proxy(manager()).install(server.app)
+    Proxy(manager(), lambda: last_image(server.prompt_queue)).install(server.app)
     run_while_serving(server.app, lambda: pass_events(manager(), server.send_sync))
     return True

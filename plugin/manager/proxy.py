@@ -2,8 +2,9 @@
 
 import asyncio
 import json
-from collections.abc import AsyncIterator, Mapping
+from collections.abc import AsyncIterator, Callable, Mapping
 from contextlib import suppress
+from pathlib import Path
 
 import aiohttp
 from aiohttp import web
@@ -83,11 +84,13 @@ def open_session() -> aiohttp.ClientSession:
 class Proxy:
     _session: aiohttp.ClientSession
 
-    def __init__(self, manager: Manager) -> None:
+    def __init__(self, manager: Manager, last_image: Callable[[], Path | None]) -> None:
         self._manager = manager
+        self._last_image = last_image
 
     def install(self, app: web.Application) -> None:
         app.cleanup_ctx.append(self._keep_session)
+        app.router.add_post("/api/lm/recipes/save-from-widget", self._save_recipe)
         for path in PATHS:
             app.router.add_route("*", path, self._relay)
 
@@ -95,25 +98,39 @@ class Proxy:
         async with open_session() as self._session:
             yield
 
-    async def _relay(self, request: web.Request) -> web.StreamResponse:
+    async def _save_recipe(self, request: web.Request) -> web.StreamResponse:
+        if not (image := self._last_image()):
+            return _failure(request, 400, ManagerError("ComfyUI has not made an image yet. Run a workflow first."))
+        form = aiohttp.FormData(quote_fields=False)
+        form.add_field("image", await asyncio.to_thread(image.read_bytes), filename=image.name)
+        return await self._relay(request, "/api/lm/recipes/import", form())
+
+    async def _relay(
+        self, request: web.Request, path: str = "", form: aiohttp.Payload | None = None
+    ) -> web.StreamResponse:
+        """`path` and `form` take the place of the request's own."""
         try:
             endpoint = await settled_endpoint(self._manager)
         except ManagerError as error:
             return _failure(request, 503, error)
-        url = URL(str(URL(endpoint.url)).rstrip("/") + request.rel_url.raw_path_qs, encoded=True)
-        is_socket = request.headers.get("Upgrade", "").lower() == "websocket"
-        relay = self._relay_socket if is_socket else self._relay_request
+        url = URL(str(URL(endpoint.url)).rstrip("/") + (path or request.rel_url.raw_path_qs), encoded=True)
+        headers = _relay_headers(request, endpoint)
         try:
-            return await relay(request, url, _relay_headers(request, endpoint))
+            if form:
+                headers = [(name, value) for name, value in headers if not name.lower().startswith("content-")]
+                headers.append(("Content-Type", form.content_type))
+            elif request.headers.get("Upgrade", "").lower() == "websocket":
+                return await self._relay_socket(request, url, headers)
+            body = form or (request.content.iter_any() if request.body_exists else None)
+            return await self._relay_request(request, url, headers, body)
         except aiohttp.WSServerHandshakeError as refusal:
             return web.Response(status=refusal.status)
         except (aiohttp.ClientError, asyncio.TimeoutError) as error:
             return _failure(request, 502, endpoint.unreachable(error))
 
     async def _relay_request(
-        self, request: web.Request, url: URL, headers: list[tuple[str, str]]
+        self, request: web.Request, url: URL, headers: list[tuple[str, str]], body: object
     ) -> web.StreamResponse:
-        body = request.content.iter_any() if request.body_exists else None
         async with self._session.request(
             request.method, url, headers=headers, data=body, allow_redirects=False
         ) as reply:

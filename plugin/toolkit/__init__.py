@@ -6,7 +6,6 @@ from typing import Protocol
 
 from aiohttp import web
 
-from ..common.own_files import serve_own_files
 from . import json_dynamic, output_lists, string_constructor
 from .json_dynamic.routes import add_routes
 from .library_list import LibraryOutputList
@@ -24,7 +23,6 @@ class Host(Protocol):
 
 
 def setup(server: Host) -> None:
-    serve_own_files(server.app)
     # Only at start-up have all packs loaded, and is it known whether an original has claimed its ids and routes.
     server.app.on_startup.append(add_routes)
     for node in _NODES:

@@ -164,6 +164,8 @@ def start_comfyui(base, env=None, packs=None):
     command = [os.environ.get("COMFYUI_PYTHON", "python"), str(Path(os.environ["COMFYUI_DIR"]) / "main.py")]
     command += ["--cpu", "--listen", "127.0.0.1", "--port", str(port), "--disable-auto-launch", "--disable-api-nodes"]
     command += ["--base-directory", str(base), "--database-url", f"sqlite:///{base}/comfyui.db"]
+    if front_end := os.environ.get("COMFYUI_FRONT_END"):
+        command += ["--front-end-root", front_end]
     env = {"LORA_MANAGER_DATA_DIR": str(base / "manager"), **(env or {})}
     return _running(ComfyUI, command, base, port, env, "/system_stats")
 

@@ -11,8 +11,8 @@ export const needsComfyUI = { skip: !Deno.env.get("COMFYUI_DIR") };
 const HOST = `
 import json, pathlib, sys
 from tests.plugin.hosts import start_comfyui
-packs = {name: pathlib.Path(source) for name, source in json.loads(sys.argv[2]).items()}
-with start_comfyui(pathlib.Path(sys.argv[1]), packs=packs) as server:
+packs = {name: pathlib.Path(source) if source else None for name, source in json.loads(sys.argv[2]).items()}
+with start_comfyui(pathlib.Path(sys.argv[1]), json.loads(sys.argv[3]), packs) as server:
     print(server.url, flush=True)
     sys.stdin.read()
 `;
@@ -25,15 +25,17 @@ const SETTINGS = {
 /** ComfyUI's page asks for files that a new user does not have, and trips over one of its own settings. */
 const OWN_ERRORS = /status of 404.*(user\.css|\/userdata|favicon)|reading 'id'\)\s+at onChange/;
 
+type Packs = Record<string, string | null>;
+
 interface Host extends AsyncDisposable {
   url: string;
   disk: Disk;
 }
 
-async function start(packs: Record<string, string>): Promise<Host> {
+async function start(packs: Packs, env: Record<string, string>): Promise<Host> {
   const disk = await Disk.create({ "user/default/comfy.settings.json": SETTINGS, "input/example.png": PNG });
   const child = new Deno.Command(Deno.env.get("COMFYUI_PYTHON") ?? "python", {
-    args: ["-c", HOST, disk.path(), JSON.stringify(packs)],
+    args: ["-c", HOST, disk.path(), JSON.stringify(packs), JSON.stringify(env)],
     cwd: inCheckout(),
     stdin: "piped",
     stdout: "piped",
@@ -173,15 +175,15 @@ export class GraphPage implements AsyncDisposable {
 
 /**
  * Call it once, at the top of a test file. What it returns opens ComfyUI's page with an empty graph.
- * `packs` maps further folder names in `custom_nodes` to their sources.
+ * `packs` maps further folder names in `custom_nodes` to their sources; null leaves one of the usual out.
  */
-export function useComfyUI(packs: Record<string, string> = {}): () => Promise<GraphPage> {
+export function useComfyUI(packs: Packs = {}, env = () => ({})): () => Promise<GraphPage> {
   const openTab = useBrowser();
   let host: Promise<Host> | undefined;
   after(async () => await (await host)?.[Symbol.asyncDispose]());
 
   return async () => {
-    const { url, disk } = await (host ??= start(packs));
+    const { url, disk } = await (host ??= start(packs, env()));
     const graph = new GraphPage(await openTab({ url }, "/system_stats"), url, disk);
     // ComfyUI's page would ask its makers' servers about versions and missing nodes.
     await graph.page.context().route(({ hostname }) => hostname !== "127.0.0.1", (route) => route.abort());

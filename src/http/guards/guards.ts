@@ -15,9 +15,10 @@ export interface GuardOptions extends Secrets {
 }
 
 export const LOGIN_PATH = "/loras/login";
+export const LM_REMOTE_SCRIPTS = "/extensions/ComfyUI-Lora-Manager/";
 
 /** Only the program's own files and the way to log in. */
-const OPEN_PATHS = new RegExp(`^(/loras_static/|${LOGIN_PATH}$)`);
+const OPEN_PATHS = new RegExp(`^(/loras_static/|${LM_REMOTE_SCRIPTS}|${LOGIN_PATH}$)`);
 const PRIVATE_PATHS = /^\/(api|ws|example_images_static)\//;
 
 /** A page may be reached by a link from anywhere. The API, the sockets and the user's files may not. */
@@ -26,7 +27,7 @@ export function isPageRequest(method: string, path: string): boolean {
 }
 
 /** A name that an attacker owns can be made to point here; an address or this machine's own name cannot. */
-function requireKnownHost({ host }: Caller, { boundHost, settings }: GuardOptions): void {
+function requireKnownHost({ host, isRelayed }: Caller, { boundHost, settings }: GuardOptions): void {
   const name = hostName(host);
   if (isLoopback(name)) return;
   if (
@@ -35,7 +36,8 @@ function requireKnownHost({ host }: Caller, { boundHost, settings }: GuardOption
   ) {
     return;
   }
-  if (!isLoopback(boundHost)) {
+  // ComfyUI may listen on the network while its manager does not.
+  if (isRelayed || !isLoopback(boundHost)) {
     const machine = Deno.hostname().toLowerCase();
     if (isIP(name) || [boundHost.toLowerCase(), machine, `${machine}.local`].includes(name)) return;
   }
@@ -56,7 +58,8 @@ export function guards(options: GuardOptions): MiddlewareHandler<HttpEnv> {
     const { allowed_origins } = options.settings.values;
     const caller = await callerOf(raw, c.env.peer, options);
     c.set("caller", caller);
-    requireKnownHost(caller, options);
+    // ComfyUI's page needs the widgets under any name, or its workflows could not be edited.
+    if (!(caller.isRelayed && path.startsWith("/loras_static/"))) requireKnownHost(caller, options);
     if (!isPageRequest(method, path)) requireOwnSite(caller, allowed_origins, path.startsWith("/ws/"));
 
     const sharedWith = isAllowedOrigin(caller.origin, allowed_origins) ? caller.origin : undefined;

@@ -1,10 +1,14 @@
 import type { App } from "../../../app.ts";
 import type { Api } from "../../api.ts";
+import { lmRemoteRoutes } from "./lm_remote.ts";
 import { nodeRoutes } from "./nodes.ts";
 import { promptRoutes } from "./prompts.ts";
+import { comfyRecipeRoutes } from "./recipes.ts";
 import { runRoutes } from "./runs.ts";
 import { sendingRoutes } from "./sending.ts";
 
 export function comfyRoutes(api: Api, app: App): void {
-  for (const declare of [nodeRoutes, promptRoutes, runRoutes, sendingRoutes]) declare(api, app);
+  for (const declare of [lmRemoteRoutes, nodeRoutes, promptRoutes, comfyRecipeRoutes, runRoutes, sendingRoutes]) {
+    declare(api, app);
+  }
 }

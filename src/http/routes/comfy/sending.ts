@@ -70,7 +70,10 @@ export function sendingRoutes(api: Api, { comfy: { graphs, resolver } }: App): v
     ...await graphs.send("lm_widget_update", update, node_ids),
   });
   const widget = { summary: "Set a widget of nodes, or add text to their prompt", reply: Sent };
-  api.post("/update-node-widget", { ...widget, body: WidgetUpdate }, ({ body }) => setWidget(body));
+  // LM-Remote answers upstream's address itself, and would replace a prompt that should be added to.
+  for (const path of ["/update-node-widget", "/comfy/widget"]) {
+    api.post(path, { ...widget, body: WidgetUpdate }, ({ body }) => setWidget(body));
+  }
   api.get(
     "/update-node-widget",
     { ...widget, query: AsQuery, changesState: true },

@@ -1,4 +1,5 @@
 /** What the entries of a model's menu do. */
+import type { Shown } from "../../src/http/routes/organize/locations.ts";
 import { askText, confirm } from "../components/dialog.ts";
 import { editModels } from "../models/edits.ts";
 import type { ActionTarget } from "../shell/extension.ts";
@@ -41,6 +42,11 @@ const moveToTrash: Action = async (store, { kind, paths }) => {
   offerUndo(store, t("change.deleted", { count: reply.success_count ?? 0 }), reply);
 };
 
+const showInFolder: Action = async ({ api, copy }, { model }) => {
+  const { mode, path } = await api.post<Shown>("open-file-location", { file_path: model!.file_path });
+  if (mode === "clipboard") await copy(path);
+};
+
 const forget: Action = async (store, { kind, model }) => {
   const action = store.t("action.forget");
   if (!await confirm(store, { title: action, message: store.t("missing.confirm"), action, danger: true })) return;
@@ -52,6 +58,7 @@ export const ACTIONS = {
   favorite: (store, target) => editModels(store, target, "change.favorited", { favorite: true }),
   unfavorite: (store, target) => editModels(store, target, "change.unfavorited", { favorite: false }),
   replace_preview: replacePreview,
+  show_in_folder: showInFolder,
   rename,
   move: (store, target) => store.layers.open(MoveDialog, { target }),
   organize: (store, { kind, paths }) => store.layers.open(OrganizeDialog, { scope: { kind, paths } }),

@@ -111,4 +111,17 @@ describe("duplicates", () => {
     await app.post("doctor/resolve-filename-conflicts");
     expect(await app.names()).toEqual(["ink", `ink-${sha256(other).slice(0, 4)}`]);
   });
+
+  it("keeps the good copy when the other was damaged after it was hashed", async () => {
+    const bytes = lora();
+    await using app = await testApp({ "loras/ink.safetensors": bytes, "loras/ink copy.safetensors": bytes });
+    await app.hashed();
+    const { mtime } = await Deno.stat(at(app, "ink"));
+    await Deno.writeFile(at(app, "ink"), bytes.with(-1, 0));
+    await Deno.utime(at(app, "ink"), mtime!, mtime!);
+    const before = await app.disk.snapshot("loras");
+    expect(await app.post("loras/resolve-duplicates", { all: true, mode: "hardlink" }))
+      .toMatchObject({ results: [{ error: expect.stringContaining("differ") }] });
+    expect(await app.disk.snapshot("loras")).toEqual(before);
+  });
 });

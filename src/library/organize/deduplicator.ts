@@ -1,4 +1,5 @@
 import type { Database } from "../../db/database.ts";
+import { explained } from "../../files/failures.ts";
 import { exists } from "../../files/folders.ts";
 import { isSameFile, mtimeOf } from "../../files/read.ts";
 import { AppError } from "../../formats/errors.ts";
@@ -32,7 +33,7 @@ export class Deduplicator {
     services.history.define<Subject>("hardlink", (item, { signal }) => this.#unlink(item, signal));
   }
 
-  /** The model with a hash of its bytes as they are now. What a side file claims does not count. */
+  /** The model with a hash that was read from its bytes. What a side file claims does not count. */
   async verified(model: Model, signal?: AbortSignal): Promise<Model> {
     const { sidecars, library: { hasher } } = this.services;
     requireOnline(model.root);
@@ -48,14 +49,15 @@ export class Deduplicator {
     if (await isSameFile(wanted.path, staying.path)) {
       throw new AppError("conflict", `${wanted.path} and ${staying.path} are one file.`);
     }
-    for (const model of [staying, wanted]) await this.verified(model, signal);
+    for (const { root } of [wanted, staying]) requireOnline(root);
+    const compared = [await sidecars.refresh(wanted), await sidecars.refresh(staying)] as const;
+    await this.#requireSameBytes(...compared, signal);
     using held = await locks.model(wanted, staying);
     const [copy, keeper] = [await sidecars.refresh(held.model), await sidecars.refresh(staying)];
-    if (copy.id === keeper.id || [copy, keeper].some(({ hashState }) => hashState !== "computed")) {
+    const hasChanged = (now: Model, index: number): boolean =>
+      (["id", "size", "mtime"] as const).some((fact) => now[fact] !== compared[index]![fact]);
+    if (copy.id === keeper.id || [copy, keeper].some(hasChanged)) {
       throw new AppError("conflict", `${copy.path} or ${keeper.path} has just changed. Try again.`);
-    }
-    if (copy.sha256 !== keeper.sha256) {
-      throw new AppError("conflict", `The bytes of ${copy.path} differ from those of ${keeper.path}.`);
     }
     if (mode === "hardlink") await this.#link(copy, keeper, operation);
     else {
@@ -63,6 +65,21 @@ export class Deduplicator {
       await this.trash.deleteHeld(copy, operation);
     }
     return copy.size;
+  }
+
+  /** No hash is trusted, not even our own: the file that stays may have been damaged since it was read. */
+  async #requireSameBytes(copy: Model, keeper: Model, signal: AbortSignal): Promise<void> {
+    try {
+      for await (const isSame of this.services.workers.hash.stream("sameBytes", { a: copy.path, b: keeper.path })) {
+        signal.throwIfAborted();
+        if (isSame) continue;
+        throw new AppError("conflict", `The bytes of ${copy.path} differ from those of ${keeper.path}.`);
+      }
+    } catch (error) {
+      // A hash that a side file only claimed is corrected, so that the two are not offered again.
+      if (error instanceof AppError) { for (const model of [copy, keeper]) await this.verified(model, signal); }
+      throw explained(error, copy.path);
+    }
   }
 
   async #inherit(copy: Model, keeper: Model, operation: Operation): Promise<void> {

@@ -5,6 +5,7 @@ import { backupRoutes, doctorRoutes } from "./backups.ts";
 import { deduplicationRoutes } from "./duplicates.ts";
 import { editRoutes } from "./edits.ts";
 import { historyRoutes } from "./history.ts";
+import { locationRoutes } from "./locations.ts";
 import { moveRoutes } from "./moves.ts";
 import { watchingRoutes } from "./watching.ts";
 
@@ -17,4 +18,5 @@ export function organizeRoutes(api: Api, app: App): void {
   watchingRoutes(api, app);
   backupRoutes(api, app);
   doctorRoutes(api, app);
+  locationRoutes(api, app);
 }

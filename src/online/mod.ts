@@ -1,6 +1,7 @@
 import { Downloads } from "../downloads/downloads.ts";
-import { type Plan, planDownload } from "../downloads/plan.ts";
-import type { DownloadRequest } from "../downloads/request.ts";
+import { Planner } from "../downloads/plan.ts";
+import { ExampleDownloads } from "../examples/example_downloads.ts";
+import { Examples } from "../examples/examples.ts";
 import type { Feature } from "../foundation.ts";
 import { createSources, type Sources } from "../sources/mod.ts";
 import { Web } from "../sources/web.ts";
@@ -20,7 +21,9 @@ export interface Online extends Feature, Sources {
   updates: Updates;
   downloaded: DownloadedVersions;
   downloads: Downloads;
-  planDownload(request: DownloadRequest, path?: string): Promise<Plan>;
+  examples: Examples;
+  exampleDownloads: ExampleDownloads;
+  planner: Planner;
   /** Reads the download history and ignored updates in a settings folder of upstream, or in an unpacked backup. */
   importUpstream(folder: string): Promise<void>;
 }
@@ -37,21 +40,25 @@ export async function openOnline(base: Omit<OnlineServices, "sources">): Promise
     metadata: new Metadata(services, catalog),
     updates: new Updates(services),
     downloaded: new DownloadedVersions(services),
+    examples: new Examples(services),
   };
   const all = { ...services, ...parts };
-  const [bulkFetch, downloads] = [new BulkFetch(all), new Downloads(all)];
+  const queues = {
+    bulkFetch: new BulkFetch(all),
+    downloads: new Downloads(all),
+    exampleDownloads: new ExampleDownloads(all),
+  };
   return {
     ...sources,
     ...parts,
-    bulkFetch,
-    downloads,
-    planDownload: (request, path) => planDownload(all, request, path),
+    ...queues,
+    planner: new Planner(all),
     async importUpstream(folder): Promise<void> {
       await importUpstreamHistory(base, folder);
       await parts.updates.reconsider();
     },
     start(): void {
-      for (const feature of [parts.updates, bulkFetch, downloads]) feature.start();
+      for (const feature of [parts.updates, ...Object.values(queues)]) feature.start();
     },
   };
 }

@@ -24,7 +24,7 @@ describe("fetching one model's metadata", () => {
     await using net = await StandIn.start();
     const description =
       '<p onclick="steal()">Brush <b>strokes</b></p><script>steal()</script><img src=x onerror=steal()>';
-    const images = [{ nsfwLevel: 8, bytes: await picture(1) }, { nsfwLevel: 1 }];
+    const images = [{ nsfwLevel: 8, bytes: await picture("1") }, { nsfwLevel: 1 }];
     net.publish({ description, versions: [{ bytes, images, description }] });
     await using app = await testApp({ [INK]: bytes }, net.options());
     expect(net.civitai.requests).toEqual([]);
@@ -57,7 +57,7 @@ describe("fetching one model's metadata", () => {
     await fetchInk(app);
     const own = { model_name: "Mine", tags: ["mine"], base_model: "Pony", civitai: { trainedWords: ["my word"] } };
     await app.post("loras/save-metadata", { ...ink(app), ...own });
-    const preview = await picture(2), form = new FormData();
+    const preview = await picture("2"), form = new FormData();
     form.set("preview_file", new Blob([preview]));
     form.set("model_path", app.disk.path(INK));
     const { preview_url } = await app.post("loras/replace-preview", form);
@@ -163,7 +163,8 @@ describe("fetching one model's metadata", () => {
   it("relinks by address, and stays with that version", async () => {
     await using net = await StandIn.start();
     net.publish({ versions: [{ bytes }] });
-    const preview = await picture(3), versions = [{}, { id: 8, trainedWords: ["right"], images: [{ bytes: preview }] }];
+    const preview = await picture("3"),
+      versions = [{}, { id: 8, trainedWords: ["right"], images: [{ bytes: preview }] }];
     net.publish({ id: 7, name: "Right", tags: ["right"], versions });
     await using app = await testApp({ [INK]: bytes }, net.options());
     await fetchInk(app);

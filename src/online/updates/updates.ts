@@ -75,7 +75,8 @@ export class Updates {
     await this.updateBadges();
     const rows = await this.services.db.selectFrom("models").select("group_key").distinct().where("kind", "=", kind.id)
       .where("update_available", "=", 1).execute();
-    return [...new Set(modelIds).intersection(new Set(rows.map(({ group_key }) => Number(group_key))))];
+    const badged = new Set(rows.map(({ group_key }) => Number(group_key)));
+    return [...new Set(modelIds)].filter((id) => badged.has(id));
   }
 
   /** Asks Civitai about many models. Without `force`, those that were checked within a day are left out. */

@@ -53,11 +53,12 @@ export const PlanReply = success({
 });
 export type PlanReply = z.output<typeof PlanReply>;
 
-function planReply({ name, releases, files, chosen, roots, place, freeBytes, problem, copy }: Plan): PlanReply {
+function planReply(plan: Plan): PlanReply {
+  const { name, releases, inLibrary, files, chosen, roots, place, freeBytes, problem, copy } = plan;
   return {
     success: true,
     name,
-    versions: releases.map((release) => releaseItem(release, release.isInLibrary)),
+    versions: releases.map((release) => releaseItem(release, inLibrary.has(release.id))),
     version_id: chosen?.offer.version?.id ?? null,
     files,
     file: chosen?.key ?? null,
@@ -141,7 +142,7 @@ export function downloadRoutes(api: Api, { online }: App): void {
     summary: "What a download would fetch and where to, with the other versions and files",
     body: Pasted,
     reply: PlanReply,
-  }, async ({ body }) => planReply(await online.planDownload(requestOf(body), body.file)));
+  }, async ({ body }) => planReply(await online.planner.plan(requestOf(body), body.file)));
 
   api.post("/downloads/add", {
     summary: "Queue a download. It starts when its turn comes",

@@ -37,7 +37,12 @@ const queueFeed: Feed = (send, { events }) => {
   return listening;
 };
 
-export const ONLINE_FEEDS: readonly Feed[] = [fetchFeed, queueFeed];
+const examplesFeed: Feed = (send, { events }) =>
+  events.on("exampleProgress", ({ status, completed: processed, total, current_model }) => {
+    send({ type: "example_images_progress", status, processed, total, current_model });
+  });
+
+export const ONLINE_FEEDS: readonly Feed[] = [fetchFeed, queueFeed, examplesFeed];
 
 export const downloadFeed: Feed = (send, { events }, request) => {
   const id = request.searchParams.get("id") || crypto.randomUUID();

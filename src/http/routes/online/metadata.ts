@@ -57,7 +57,8 @@ export function metadataRoutes(api: Api, app: App): void {
   }, async ({ kind, body }) => {
     const started = performance.now();
     const chosen = isSelection(body) ? await select(app, kind, body) : undefined;
-    await Promise.all(chosen?.failures.map(({ run }) => run(app.jobs.stopping)) ?? []);
+    const unlisted = (chosen?.failures ?? [])
+      .map(({ path }) => ({ item: path, reason: `There is no ${kind.singular} at this path.` }));
     const job = await online.bulkFetch.add(kind, { ids: chosen?.ids, refresh: body.refresh });
     await job.finished;
     const { state: { status, total, done, counts }, results } = job;
@@ -70,9 +71,9 @@ export function metadataRoutes(api: Api, app: App): void {
       processed: done,
       updated: counts.done,
       not_found,
-      failures: results.filter(({ outcome }) => outcome === "failed")
+      failures: [...results.filter(({ outcome }) => outcome === "failed"), ...unlisted]
         .map(({ item, reason = "" }) => ({ name: splitFolder(item).file, file_path: item, error: reason })),
-      failure_count: counts.failed,
+      failure_count: counts.failed + unlisted.length,
       skipped_count: counts.skipped - not_found.length,
       elapsed_seconds: Math.round(performance.now() - started) / 1000,
     };

@@ -23,3 +23,7 @@ export const RemoteRecord = z.record(z.string(), z.unknown());
 export function remoteMediaUrl(url: string): string {
   return url && `${API_PREFIX}/remote-media?${new URLSearchParams({ url })}`;
 }
+
+export const matureLevel = z.coerce.number().int().min(0).max(63);
+
+export const sha256 = z.string().trim().toLowerCase().regex(/^[0-9a-f]{64}$/, "must be a SHA-256");

@@ -82,11 +82,11 @@ export class Ingredients {
   }
 
   /** Null if it is known not to exist. Undefined if there is nothing to ask by, or nobody answered. */
-  async #version({ versionId, hash }: Ingredient, lookUp: LookUp): Promise<RemoteVersion | null | undefined> {
-    const { civitai } = this.services.online, { signal, onTrouble } = lookUp;
+  async #version({ modelId, versionId, hash }: Ingredient, lookUp: LookUp): Promise<RemoteVersion | null | undefined> {
+    const { catalog } = this.services.online, { signal, onTrouble } = lookUp;
     try {
-      if (versionId) return await civitai.version(versionId, { signal }) ?? null;
-      return hash ? await civitai.versionByHash(hash, { signal }) ?? null : undefined;
+      if (versionId) return await catalog.version({ modelId, versionId }, { signal }) ?? null;
+      return hash ? await catalog.byHash(hash, { signal }) ?? null : undefined;
     } catch (error) {
       if (!onTrouble || !isPassing(error)) throw error;
       onTrouble(error.message);

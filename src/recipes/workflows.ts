@@ -12,9 +12,9 @@ import { WORKFLOW_LIMITS } from "../formats/workflows/graph.ts";
 import { isModelFile, parseAir } from "../formats/workflows/names.ts";
 import { renameModels } from "../formats/workflows/rename.ts";
 import { modelsOf, parseWorkflow } from "../formats/workflows/workflow.ts";
-import type { Link } from "../sources/links.ts";
 import { RemoteError } from "../sources/remote_error.ts";
 import type { Ingredients, LookUp, ModelsUsed } from "./ingredients.ts";
+import { linkIn } from "./missing_models.ts";
 import type { Need, Needs } from "./needs.ts";
 import type { Picture } from "./pictures.ts";
 import type { RecipeServices } from "./services.ts";
@@ -106,13 +106,13 @@ export class Workflows {
   }
 
   #idsIn(url: string | undefined): Pick<Need, "modelId" | "versionId"> | undefined {
-    const link = linkIn(this.services, url);
+    const link = linkIn(this.services.online, url);
     return link?.site === "civitai" ? { modelId: link.modelId, versionId: link.versionId } : undefined;
   }
 
   async #hashAtSource({ url, versionId }: Need, lookUp: LookUp): Promise<string | undefined> {
     if (versionId) return (await this.ingredients.completed({ loras: [{ versionId }] }, lookUp)).loras[0]!.hash;
-    const link = linkIn(this.services, url);
+    const link = linkIn(this.services.online, url);
     if (link?.site !== "huggingface") return undefined;
     try {
       const files = await this.services.online.huggingface.files(link, splitFolder(link.path).folder, lookUp);
@@ -121,14 +121,5 @@ export class Workflows {
       if (!(error instanceof RemoteError) || !lookUp.onTrouble) throw error;
       lookUp.onTrouble(error.message);
     }
-  }
-}
-
-/** Undefined for an address on a site that downloads do not come from. */
-export function linkIn({ online }: Pick<RecipeServices, "online">, url: string | undefined): Link | undefined {
-  try {
-    return url ? online.parseLink(url) : undefined;
-  } catch (error) {
-    if (!(error instanceof AppError)) throw error;
   }
 }

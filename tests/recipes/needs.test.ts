@@ -1,27 +1,14 @@
 import { sep } from "node:path";
 import type { NeededModel } from "../../src/http/routes/recipes/needs.ts";
 import { Disk } from "../support/disk.ts";
-import { lora, model, SAVED_AS } from "../support/fixtures.ts";
+import { lora, model, SAVED_AS, sha256 } from "../support/fixtures.ts";
 import { StandIn } from "../support/stand_in.ts";
 import { cli } from "../support/test_app.ts";
 import { describe, expect, it } from "../support/testing.ts";
-import { apiWorkflow, BIG_SEED, BLANK, comfyPicture, form, generated, GLOW, recipeApp } from "./support.ts";
+import { apiWorkflow, BIG_SEED, BLANK, comfyPicture, form, generated, GLOW, recipeApp, uiWorkflow } from "./support.ts";
 
 const outcomes = (models: NeededModel[]) =>
   Object.fromEntries(models.map(({ name, status, local_name }) => [name, [status, local_name?.replaceAll(sep, "/")]]));
-
-/** A workflow from the editor, with a loader for each name and the address that its author gives. */
-function uiWorkflow(loaders: [type: string, name: string, directory: string, url: string, mode?: number][]) {
-  return {
-    nodes: loaders.map(([type, name, directory, url, mode = 0], id) => ({
-      id,
-      type,
-      mode,
-      widgets_values: [name],
-      properties: { models: [{ name: name.split("/").at(-1), directory, url }] },
-    })),
-  };
-}
 
 describe("needs", () => {
   it("tells present from elsewhere and missing, and saves a copy with the local names", async () => {
@@ -103,5 +90,29 @@ describe("needs", () => {
     expect(net.huggingface.requests).toEqual([]);
     expect(outcomes((await app.post("needs?look_up=true", body)).models))
       .toEqual({ "shine.safetensors": ["elsewhere", "glow.safetensors"] });
+  });
+
+  it("downloads what is missing to where the workflow looks for it", async () => {
+    await using net = await StandIn.start();
+    const vae = lora(), neon = lora(), hf = "https://huggingface.co/org/pack/resolve/main";
+    net.addRepo("org/pack", { "split/ae.safetensors": vae, "off.safetensors": lora() });
+    net.publish({ versions: [{ id: 77, bytes: neon, fileName: "other name.safetensors" }] });
+    await using app = await recipeApp({
+      "vae/": "",
+      "flow.json": uiWorkflow([
+        ["VAELoader", "ae.safetensors", "vae", `${hf}/split/ae.safetensors`],
+        ["LoraLoader", "city/neon.safetensors", "loras", "https://civitai.com/api/download/models/77"],
+        ["LoraLoader", "off.safetensors", "loras", `${hf}/off.safetensors`, 4],
+        ["LoraLoader", "../up.safetensors", "loras", `${hf}/off.safetensors`],
+        ["CLIPLoader", "t5.safetensors", "text_encoders", `${hf}/t5.safetensors`],
+      ]),
+    }, net.options());
+    const { code, out } = await app.cli("needs", app.disk.path("flow.json"), "--download", "--json");
+    const { models, problems } = JSON.parse(out);
+    expect(models.map(({ status }) => status)).toEqual(["present", "present", "missing", "missing", "missing"]);
+    expect([code, problems]).toEqual([1, [expect.stringContaining('".." cannot be a name')]]);
+    expect(models[4]).toMatchObject({ has_folder: false, can_download: false });
+    expect(await app.disk.snapshot())
+      .toMatchObject({ "vae/ae.safetensors": sha256(vae), "loras/city/neon.safetensors": sha256(neon) });
   });
 });

@@ -82,6 +82,19 @@ export function apiWorkflow({ checkpoint = "meadow.safetensors", loras = [] as s
   };
 }
 
+/** A workflow from the editor, with a loader for each name and the address that its author gives. */
+export function uiWorkflow(loaders: [type: string, name: string, directory: string, url: string, mode?: number][]) {
+  return {
+    nodes: loaders.map(([type, name, directory, url, mode = 0], id) => ({
+      id,
+      type,
+      mode,
+      widgets_values: [name],
+      properties: { models: [{ name: name.split("/").at(-1), directory, url }] },
+    })),
+  };
+}
+
 export const entry = (file_name: string, bytes?: Uint8Array, strength = 1) => ({
   file_name,
   hash: bytes ? sha256(bytes) : "",

@@ -7,7 +7,7 @@ import { AppError } from "../../formats/errors.ts";
 import { IMAGE_LIMITS } from "../../formats/images/embedded.ts";
 import { KINDS } from "../../formats/kinds.ts";
 import type { ApiClient } from "../../http/client.ts";
-import { LocalCopy, type NeededModel, NeedsReply } from "../../http/routes/recipes/needs.ts";
+import { Downloading, LocalCopy, type NeededModel, NeedsReply } from "../../http/routes/recipes/needs.ts";
 import { jsonOption } from "../arguments.ts";
 import { withLibrary } from "../attach.ts";
 import type { DefineCommand, GlobalOptions, Terminal } from "../context.ts";
@@ -16,6 +16,7 @@ import { rescan } from "./current_library.ts";
 
 interface NeedsOptions extends GlobalOptions {
   lookUp?: boolean;
+  download?: boolean;
   save?: string;
   json?: boolean;
 }
@@ -41,11 +42,30 @@ async function check(
 ): Promise<Report> {
   const ask = async <Reply>(path: string, reply: z.ZodType<Reply>): Promise<Reply> =>
     reply.parse(
-      await (await client.fetch(`${path}?look_up=${options.lookUp ?? false}`, { method: "POST", body })).json(),
+      await (await client.fetch(`${path}?look_up=${Boolean(options.lookUp || options.download)}`, {
+        method: "POST",
+        body,
+      })).json(),
     );
   if (!await rescan(client, KINDS)) terminal.err("There is no library yet. Name one: lora-manager scan FOLDER\n");
-  const { format, models, problems } = await ask("/needs", NeedsReply);
-  const report: Report = { file, format, models, problems };
+  let reply = await ask("/needs", NeedsReply);
+  const failures: string[] = [];
+  if (options.download) {
+    const models = reply.models.filter(({ active, can_download }) => active && can_download);
+    const { results } = await client.post("/needs/download", Downloading, {
+      models,
+      as_named: !!reply.format,
+      wait: true,
+    });
+    failures.push(...results.flatMap(({ name, error }) => error ? `${name}: ${error}` : []));
+    reply = await ask("/needs", NeedsReply);
+  }
+  const report: Report = {
+    file,
+    format: reply.format,
+    models: reply.models,
+    problems: [...reply.problems, ...failures],
+  };
   if (options.save) {
     const { text, renamed } = await ask("/needs/local-copy", LocalCopy);
     await writeNewFile(options.save, new TextEncoder().encode(text));
@@ -78,6 +98,7 @@ export const needsCommand: DefineCommand = (program, context) => {
     .description("list the models that a ComfyUI workflow uses, and whether the library has them")
     .argument("<workflow>", "a workflow in either format, or a generated image")
     .option("--look-up", "ask the sources of missing models for their hashes, to find files that were renamed")
+    .option("--download", "download the missing models that it uses, where a source is known (implies --look-up)")
     .option("--save <file>", "write a copy of the workflow with the names that the models have here")
     .addOption(jsonOption())
     .action(async (file: string, _own, command) => {

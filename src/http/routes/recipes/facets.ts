@@ -16,6 +16,7 @@ export const RecipeStatus = success({
   folders: z.array(z.object({ folder: z.string(), count: z.number() })),
   obstacles: z.array(z.object({ path: z.string(), message: z.string() })).describe("Files that could not be read"),
 });
+export type RecipeStatus = z.output<typeof RecipeStatus>;
 
 export function facetRoutes(api: Api, { recipes: { listing, index, folder } }: App): void {
   const folders = async (): Promise<string[]> =>

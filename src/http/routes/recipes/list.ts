@@ -46,6 +46,7 @@ export const DuplicateGroups = success({
     })),
   })),
 });
+export type DuplicateGroups = z.output<typeof DuplicateGroups>;
 
 function sortOf(sortBy: string): RecipeSort {
   const [name = "", option = ""] = sortBy.trim().toLowerCase().split(":");

@@ -1,12 +1,16 @@
 import * as z from "zod";
 import type { App } from "../../../app.ts";
+import { AppError } from "../../../formats/errors.ts";
 import { settingsOf, titleFrom } from "../../../formats/recipes/recipe_document.ts";
+import { WORKFLOW_LIMITS } from "../../../formats/workflows/graph.ts";
 import { formatOf } from "../../../formats/workflows/workflow.ts";
 import type { LookUp } from "../../../recipes/ingredients.ts";
+import { downloadMissing, linkIn } from "../../../recipes/missing_models.ts";
 import type { Need } from "../../../recipes/needs.ts";
-import { linkIn, nameToWrite } from "../../../recipes/workflows.ts";
+import { nameToWrite } from "../../../recipes/workflows.ts";
 import { type Api, success } from "../../api.ts";
 import { flag } from "../../params.ts";
+import { DownloadItem, downloadItem } from "../online/download_item.ts";
 import { readUpload } from "./upload.ts";
 import { LocalModel, localModel } from "./wire.ts";
 
@@ -47,7 +51,23 @@ export const LocalCopy = success({
 });
 export type LocalCopy = z.output<typeof LocalCopy>;
 
-export function neededModel(app: App, need: Need): NeededModel {
+export const Downloading = success({
+  results: z.array(z.object({ name: z.string(), download: DownloadItem.nullable(), error: z.string().nullable() })),
+});
+export type Downloading = z.output<typeof Downloading>;
+
+const given = <T extends z.ZodType>(schema: T): z.ZodType<z.output<T> | undefined> =>
+  schema.nullish().transform((value) => value || undefined);
+
+const WantedModel = z.object({
+  name: z.string(),
+  folder: given(z.string()),
+  url: given(z.string()),
+  hash: given(z.string().toLowerCase()),
+  civitai_version_id: given(z.number().int().min(0)),
+}).transform(({ civitai_version_id: versionId, ...wanted }) => ({ ...wanted, versionId }));
+
+function neededModel(app: App, need: Need): NeededModel {
   const { name, folder, active, status, url, hash, modelId, versionId, nodes } = need;
   const site = `https://${app.settings.values.civitai_host}`;
   const page = modelId
@@ -61,7 +81,8 @@ export function neededModel(app: App, need: Need): NeededModel {
     url: url ?? (versionId ? page : null),
     hash: hash ?? null,
     civitai_version_id: versionId ?? null,
-    can_download: status === "missing" && Boolean(versionId || hash || linkIn(app, url)),
+    can_download: status === "missing" && (need.hasFolder || !folder) &&
+      Boolean(versionId || hash || linkIn(app.online, url)),
     has_folder: need.hasFolder,
     path: need.path ?? null,
     local_name: nameToWrite(need) ?? null,
@@ -99,6 +120,30 @@ export function needsRoutes(api: Api, app: App): void {
         : null,
       problems: (picture?.problems ?? []).concat(...problems),
     };
+  });
+
+  api.post("/needs/download", {
+    summary: "Download models that a workflow, a picture or a recipe lacks",
+    body: z.object({
+      models: z.array(WantedModel).max(WORKFLOW_LIMITS.models),
+      as_named: z.boolean().default(true).describe(
+        "Save each under its name and in its folder, as a workflow needs it",
+      ),
+      wait: z.boolean().default(false).describe("Answer when all have ended"),
+    }),
+    reply: Downloading,
+  }, async ({ body }) => {
+    const results = await Promise.all(body.models.map(async (wanted) => {
+      try {
+        const queued = await downloadMissing(app.online, wanted, body.as_named);
+        const download = body.wait ? await app.online.downloads.finished(queued.download_id) : queued;
+        return { name: wanted.name, download: downloadItem(download), error: download.error };
+      } catch (error) {
+        if (!(error instanceof AppError)) throw error;
+        return { name: wanted.name, download: null, error: error.message };
+      }
+    }));
+    return { success: true, results };
   });
 
   api.post("/needs/local-copy", {

@@ -33,6 +33,7 @@ export const Mended = success({
   failed: z.array(z.object({ id: z.string(), reason: z.string() })),
   operation_id: operationId,
 });
+export type Mended = z.output<typeof Mended>;
 
 export function mendingProgress({ status, done, total, current, counts }: JobState): z.output<typeof MendingProgress> {
   return {

@@ -1,11 +1,12 @@
 import * as z from "zod";
 import type { App } from "../../../app.ts";
+import { isSameResource } from "../../../formats/generation/civitai_meta.ts";
 import { civitaiResources } from "../../../formats/generation/civitai_resources.ts";
 import { AppError } from "../../../formats/errors.ts";
-import { CHECKPOINTS, LORAS } from "../../../formats/kinds.ts";
+import { CHECKPOINTS, type Kind, LORAS } from "../../../formats/kinds.ts";
 import * as lenient from "../../../formats/lenient.ts";
 import { type Draft, withoutUndefined } from "../../../formats/recipes/recipe_document.ts";
-import { checkpointOf, ingredientOf, RecipeFacts } from "../../../formats/recipes/recipe_file.ts";
+import { checkpointOf, type Ingredient, ingredientOf, RecipeFacts } from "../../../formats/recipes/recipe_file.ts";
 import { MAX_LORAS } from "../../../formats/workflows/names.ts";
 import type { Operation } from "../../../library/organize/history.ts";
 import type { Found } from "../../../recipes/drafts.ts";
@@ -29,6 +30,8 @@ export const Saved = success({
   already_exists: z.boolean(),
   operation_id: operationId,
 });
+
+export type Saved = z.output<typeof Saved>;
 
 const JsonObject = z.record(z.string(), z.unknown());
 
@@ -55,6 +58,11 @@ const ImportForm = z.object({
   look_up: flag(),
 });
 
+const ExampleFields = z.object({
+  example: jsonField("example", z.object({ meta: JsonObject.optional(), nsfwLevel: z.number().optional() })).optional(),
+  example_of: z.string().optional(),
+});
+
 const RemoteQuery = z.object({
   image_url: required,
   name: title,
@@ -73,7 +81,7 @@ const Example = z.object({
   local_image_path: z.string().nullish(),
 });
 
-export async function savedReply(app: App, recipe: Recipe, operation: Operation): Promise<z.input<typeof Saved>> {
+async function savedReply(app: App, recipe: Recipe, operation: Operation): Promise<z.input<typeof Saved>> {
   return {
     success: true,
     recipe_id: recipe.id,
@@ -93,6 +101,12 @@ export function savingRoutes(api: Api, app: App): void {
     const used = await ingredients.completed({ ...read, ...stated }, lookUp);
     return { ...read, ...stated, ...used, baseModel: stated.baseModel ?? (baseModelOf(used) || read.baseModel) };
   };
+  /** An example shows its own model, whether or not its metadata says so. */
+  const showing = (kind: Kind | undefined, own: Ingredient, read: Draft): Promise<Draft> =>
+    stating({
+      ...kind === LORAS && !read.loras.some((lora) => isSameResource(lora, own)) && { loras: [...read.loras, own] },
+      ...kind === CHECKPOINTS && !read.checkpoint && { checkpoint: own },
+    })(read);
 
   api.post("/recipes/save", {
     summary: "Save a recipe. Takes a form with image or image_base64, name, tags and metadata",
@@ -110,9 +124,14 @@ export function savingRoutes(api: Api, app: App): void {
     reply: Saved,
   }, async ({ c }) => {
     const { file, fields } = await readUpload(c.req.raw), operation = store.begin("import");
-    const { name, look_up, ...form } = check(ImportForm, fields);
+    const { name, look_up, example, example_of, ...form } = check(ImportForm.extend(ExampleFields.shape), fields);
+    const model = example_of ? await app.library.models.at(example_of) : undefined;
+    const adjust = model && ((read: Draft): Promise<Draft> => showing(model.kind, pinnedTo(model, {}), read));
     const options = { ...form, title: name, lookUp: look_up || app.settings.values.auto_fetch_metadata, operation };
-    const { recipe } = await importer.import({ picture: await pictures.examine(file) }, options);
+    const { recipe } = await importer.import({ picture: await pictures.examine(file), posting: example }, {
+      ...options,
+      adjust,
+    });
     return await savedReply(app, recipe!, operation);
   });
 
@@ -162,12 +181,7 @@ export function savingRoutes(api: Api, app: App): void {
     const [model] = await app.library.models.withHash(model_hash);
     const own = model ? pinnedTo(model, {}) : { name: model_name, hash: lenient.sha256.parse(model_hash) };
     const kind = model?.kind ?? [LORAS, CHECKPOINTS].find(({ singular }) => model_type.startsWith(singular));
-    // An example shows its own model, whether or not its metadata says so.
-    const adjust = (read: Draft): Promise<Draft> =>
-      stating({
-        ...kind === LORAS && !read.loras.some(({ hash }) => hash === own.hash) && { loras: [...read.loras, own] },
-        ...kind === CHECKPOINTS && !read.checkpoint && { checkpoint: own },
-      })(read);
+    const adjust = (read: Draft): Promise<Draft> => showing(kind, own, read);
     return await savedReply(app, (await importer.import(found, { adjust, operation })).recipe!, operation);
   });
 }

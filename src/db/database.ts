@@ -42,11 +42,16 @@ export function markDamaged(dataFolder: string, finding: string): AppError {
   );
 }
 
+function explainedIn(dataFolder: string, error: unknown): unknown {
+  if (isDamage(error)) return markDamaged(dataFolder, messageOf(error));
+  if (!/database or disk is full/.test(messageOf(error))) return error;
+  return new AppError("conflict", `The drive of the data folder ${dataFolder} is full. Free some space on it.`);
+}
+
 async function open(dataFolder: string): Promise<Database> {
   const sqlite = new DatabaseSync(databaseFile(dataFolder));
   try {
-    const explain = (error: unknown): unknown => isDamage(error) ? markDamaged(dataFolder, messageOf(error)) : error;
-    const db = new Kysely<Tables>({ dialect: sqliteDialect(sqlite, explain) });
+    const db = new Kysely<Tables>({ dialect: sqliteDialect(sqlite, (error) => explainedIn(dataFolder, error)) });
     await refuseIfNewer(db, databaseFile(dataFolder));
     sqlite.exec(PRAGMAS);
     await migrate(db, dataFolder);

@@ -22,6 +22,8 @@ export function sqliteDialect(sqlite: DatabaseSync, explain: (error: unknown) =>
   return new GenericSqliteDialect(() => ({
     db: sqlite,
     query(_isSelect, sql, parameters = []) {
+      // After some failures SQLite has rolled back by itself, and a second rollback would hide the first error.
+      if (sql === "rollback" && !sqlite.isTransaction) return { rows: [] };
       try {
         const { statement, returnsRows } = statements.memo(sql);
         const values = parameters as SQLInputValue[];

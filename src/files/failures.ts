@@ -14,6 +14,10 @@ export function isAcrossDrives(error: unknown): boolean {
   return hasCode(error, { posix: [18], windows: [17] });
 }
 
+export function isDiskFull(error: unknown): boolean {
+  return hasCode(error, { posix: [28], windows: [39, 112] });
+}
+
 /** Turns a refusal of the file system into an error that tells the user why `path` could not be changed. */
 export function explained(error: unknown, path: string): unknown {
   if (error instanceof AppError || !/\(os error \d+\)/.test(messageOf(error))) return error;

@@ -1,6 +1,7 @@
 import type { ContentfulStatusCode } from "hono/utils/http-status";
 import type { Log } from "../config/log.ts";
-import { AppError, causeOf, type Fault } from "../formats/errors.ts";
+import { isDiskFull } from "../files/failures.ts";
+import { AppError, causeOf, type Fault, messageOf } from "../formats/errors.ts";
 
 export const STATUS_OF: Record<Fault, ContentfulStatusCode> = {
   invalid: 400,
@@ -24,6 +25,7 @@ export function errorReply(error: unknown, request: Request, log: Log): Response
   }
   if (error instanceof Deno.errors.PermissionDenied) return failure(403, error.message);
   if (error instanceof Deno.errors.NotFound) return failure(404, error.message);
+  if (isDiskFull(error)) return failure(409, messageOf(error));
   // The query is left out of the log, because it may hold a secret.
   if (!request.signal.aborted) log.error(`${request.method} ${new URL(request.url).pathname} failed`, error);
   return failure(500, `Something went wrong: ${causeOf(error)}`);

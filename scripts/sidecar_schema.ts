@@ -36,7 +36,8 @@ const DESCRIPTIONS: Record<keyof Sidecar | keyof typeof WRITTEN_ONLY, string> = 
 };
 
 export function sidecarJsonSchema(): object {
-  const fields = Object.entries({ ...WRITTEN_ONLY, ...Sidecar.shape })
+  const sha256 = z.union([Sidecar.shape.sha256, z.literal("")]);
+  const fields = Object.entries({ ...WRITTEN_ONLY, ...Sidecar.shape, sha256 })
     .map(([name, field]) => [name, z.nullish(field).describe(DESCRIPTIONS[name as keyof typeof DESCRIPTIONS])]);
   const document = z.looseObject(Object.fromEntries(fields)).meta({
     title: "<name>.metadata.json",

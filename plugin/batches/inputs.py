@@ -9,22 +9,22 @@ def _text(tooltip: str, default: str = "", multiline: bool = False) -> Socket:
     return "STRING", {"default": default, "multiline": multiline, "tooltip": tooltip}
 
 
-def _number(kind: str, tooltip: str, default: float, low: float, high: float) -> Socket:
-    return kind, {"default": default, "min": low, "max": high, "tooltip": tooltip}
+def _number(tooltip: str, default: int, low: int, high: int) -> Socket:
+    return "INT", {"default": default, "min": low, "max": high, "tooltip": tooltip}
 
 
 BATCH_INPUTS: InputTypes = {
     "required": {
         "folder": _text("The folder of {stem}.src files: below ComfyUI's input folder, or a full path."),
         "run": ([ALL, ONE], {"tooltip": "In turn, each item queues the next. Cancel ends the batch."}),
-        "index": _number("INT", "The item to run, or to start at, counted from 0.", 0, 0, 1_000_000),
+        "index": _number("The item to run, or to start at, counted from 0.", 0, 0, 1_000_000),
         "skip_finished": ("BOOLEAN", {"default": True, "tooltip": "Skip items that have a result in output_folder."}),
     },
     "optional": {
         "negative": _text("Goes after each item's own negative prompt.", multiline=True),
-        "fps": _number("FLOAT", "For items that set none.", 16, 0.01, 1000),
-        "cnet": _number("INT", "For items that set none. 0: flat colour. -1: the source. Else a preset.", 0, -1, 1000),
-        "mask_color": _number("INT", "The flat grey level of items that set none.", 255, 0, 255),
+        "fps": ("FLOAT", {"default": 16, "min": 1, "max": 1000, "step": 0.01, "tooltip": "For items that set none."}),
+        "cnet": _number("For items that set none. 0: flat colour. -1: the source. Else a preset.", 0, -1, 1000),
+        "mask_color": _number("The flat grey level of items that set none.", 255, 0, 255),
         "output_folder": _text("Below ComfyUI's output folder. Empty for video_batches/<the folder's name>."),
         "index_file": _text("Empty for index.json in the folder."),
         "fallback_key": _text("The entry of the index that holds the fallback settings.", "default"),

@@ -59,6 +59,7 @@ class ItemPlanner {
     if (!path) return undefined;
     const file = nameIn(folder, path);
     const values = await this.#findings.attempt(file, () => readSettings(path, file, BATCH_LIMITS.settingsBytes));
+    if (values && Object.keys(values).length === 0) this.#findings.warnings.push(`${file} sets nothing.`);
     return values && { origin: "item", file, label: file, values };
   }
 

@@ -29,6 +29,8 @@ export async function readSettings(path: string, name: string, limit: number): P
 }
 
 function syntaxAdvice(text: string): string {
+  if (/^\s*```/m.test(text)) return "Remove the lines with ```.";
+  if (/^\s*(\/\/|\/\*|#)/m.test(text)) return "Remove the comments, which JSON does not allow.";
   if (!/^\s*[{[]/.test(text)) return 'Write the settings as {"positive": "your prompt"}.';
   if (/\\[^"/bfnrtu]|\\u(?![0-9a-fA-F]{4})/.test(text.replaceAll("\\\\", ""))) return "Write each \\ of a path as /.";
   if (/,\s*[}\]]/.test(text)) return "Remove the comma before the closing bracket.";

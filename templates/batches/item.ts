@@ -47,7 +47,7 @@ export function Item({ item, index, shared }: ItemProps): VNode {
           onClick=${() => setOpen(!isOpen)} />
       </div>
       ${timeline.length > 0 && html`<${Timeline} runs=${timeline} />`}
-      ${positive && html`<p class="truncate"><bdi>${positive}</bdi></p>`}
+      ${positive && html`<p class="truncate" dir="auto">${positive}</p>`}
       <${Findings} problems=${item.problems.filter((text) => !shared.includes(text))} warnings=${item.warnings} />
       ${isOpen && html`<${ItemDetails} item=${item} />`}
     </article>

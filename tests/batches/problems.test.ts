@@ -11,6 +11,8 @@ describe("a bad item", () => {
     [/^a\.txt, line 1: .*Write each \\ of a path as \//, { "a.txt": '{"extramask": "D:\\masks\\a.png"}' }],
     [/^a\.txt, line 1: .*Remove the comma/, { "a.txt": '{"frames": [80],}' }],
     [/^a\.txt, line 1: .*\{"positive"/, { "a.txt": "a cat runs" }],
+    [/^a\.txt, line 2: .*Remove the comments/, { "a.txt": "{\n// slow\n}" }],
+    [/^a\.txt, line 1: .*Remove the lines with ```/, { "a.txt": "```json\n{}\n```" }],
     [/^a\.txt, line 1: the text is not UTF-8/, { "a.txt": Uint8Array.of(0x7b, 0x22, 0xe9, 0x22) }],
     [/a\.txt has 2 MiB; the limit is 1 MiB/, { "a.txt": " ".repeat(2 ** 21) }],
     [/^a\.txt: frames takes one whole number .*, not \["7x"\]/, { "a.txt": { frames: ["7x"] } }],
@@ -71,6 +73,7 @@ describe("a warning", () => {
     [/"extra_frame" is not a setting\. Did you mean "extra_frames"/, { extra_frame: 4 }],
     [/"prompt" is not a setting\. Did you mean "positive"/, { prompt: "x" }],
     [/"constructor" is not a setting/, { constructor: 1 }],
+    [/^a\.txt sets nothing/, {}, { "a.txt": "", "index.json": { a: { positive: "a cat" } } }],
     [/extra_frames is ignored/, { frames: [4], extra_frames: 3 }],
     [/load_cap is ignored, because the item has a mask/, { load_cap: 4 }, {
       "a.src.mp4": clip17,

@@ -39,6 +39,22 @@ class BatchTestModels(TestNode):
         return small_wan_vae(), [[torch.zeros(1, 1, 8), {}]]
 
 
+class BatchTestEncode(TestNode):
+    INPUTS = {"text": "STRING"}
+    RETURN_TYPES = ("CONDITIONING",)
+
+    def run(self, text):
+        return ([[torch.zeros(1, len(text) + 1, 8), {}]],)
+
+
+class BatchTestKSampler(TestNode):
+    INPUTS = {"positive": "CONDITIONING", "negative": "CONDITIONING", "latent_image": "LATENT"}
+    RETURN_TYPES = ("LATENT",)
+
+    def run(self, positive, negative, latent_image):
+        return (latent_image,)
+
+
 class BatchTestVace(TestNode):
     INPUTS = {"conditioning": "CONDITIONING", "latent": "LATENT"}
     RETURN_TYPES = ("STRING",)

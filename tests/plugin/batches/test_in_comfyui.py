@@ -7,7 +7,7 @@ import pytest
 
 from plugin.batches.nodes import OUTPUTS
 from tests.plugin.batches.assets import BLUE, GREEN, RED, WHITE, numbered, png, video
-from tests.plugin.hosts import PromptFailed, eventually, node
+from tests.plugin.hosts import CHECKOUT, PromptFailed, eventually, node
 
 OUT = {name: ["batch", slot] for slot, name in enumerate(OUTPUTS)}
 FIVE_FRAMES = {"default": {"positive": "it moves", "frames": [4]}}
@@ -45,9 +45,13 @@ SAVING = {
 }
 
 
+def wait_for_the_queue(comfyui):
+    eventually(lambda: comfyui.get("/prompt")["exec_info"]["queue_remaining"] == 0)
+
+
 def sampled(comfyui):
     """Waits for the queue to empty, and gives the notes of the test's sampler."""
-    eventually(lambda: comfyui.get("/prompt")["exec_info"]["queue_remaining"] == 0)
+    wait_for_the_queue(comfyui)
     return (comfyui.base / "output/sampled.txt").read_text().splitlines()
 
 
@@ -128,6 +132,40 @@ def test_all_items_run_in_turn_past_bad_ones_and_resume(comfyui, batch):
     assert sampled(comfyui)[3:] == ["b 0", "d.v2 0"]
 
 
+def example_prompt(comfyui):
+    """The example workflow as ComfyUI would queue it, with stand-ins for what needs Wan's weights."""
+    stand_ins = {"VAELoader": "BatchTestModels", "CLIPTextEncode": "BatchTestEncode", "KSampler": "BatchTestKSampler"}
+    workflow = json.loads((CHECKOUT / "example_workflows/Video batch for Wan VACE.json").read_text())
+    links = {link[0]: [str(link[1]), link[2]] for link in workflow["links"]}
+    prompt = {}
+    for saved in workflow["nodes"]:
+        if saved["type"] == "Note":
+            continue
+        kind = stand_ins.get(saved["type"], saved["type"])
+        sockets = comfyui.get(f"/object_info/{kind}")[kind]["input"]
+        declared = sockets["required"] | sockets.get("optional", {})
+        plain = ("INT", "FLOAT", "STRING", "BOOLEAN", "COMBO")
+        widgets = [name for name, (kind, *_) in declared.items() if isinstance(kind, list) or kind in plain]
+        inputs = dict(zip(widgets, saved.get("widgets_values", []), strict=False))
+        inputs |= {
+            put["name"]: links[put["link"]] for put in saved["inputs"] if put["link"] and put["name"] in declared
+        }
+        prompt[str(saved["id"])] = node(kind, **inputs)
+    return prompt
+
+
+def test_the_example_workflow_saves_a_video_for_each_item(comfyui):
+    files = {"cat.src.png": png(RED), "cat.txt": {"frames": [8]}, "edges.src.mp4": video(numbered(5))}
+    files["edges.txt"] = {"cnet": 1, "reference_image": "cat.src.png"}
+    comfyui.write({f"input/video_batch/{name}": content for name, content in files.items()})
+    comfyui.run(example_prompt(comfyui))
+    wait_for_the_queue(comfyui)
+    for stem, frames in (("cat", 9), ("edges", 5)):
+        with av.open(comfyui.base / f"output/video_batches/video_batch/{stem}_00001_.mp4") as result:
+            stream = result.streams.video[0]
+            assert (stream.frames, stream.width, stream.height) == (frames, 32, 16)
+
+
 def test_cancel_ends_the_batch(comfyui, batch):
     files = {"index.json": FIVE_FRAMES, "slow.src.png": png(RED), "then.src.png": png(RED)}
     comfyui.post("/prompt", {"prompt": {**batch(files, run="all in turn"), **SAVING}})
@@ -171,4 +209,4 @@ def test_two_folders_in_turn_are_refused(comfyui, batch):
     other = node("LoraManagerVideoBatch", **prompt["batch"]["inputs"], negative="other")
     with pytest.raises(PromptFailed, match="only one folder in turn"):
         comfyui.show({**prompt, "other": other}, OUT["stem"], ("other", 9))
-    eventually(lambda: comfyui.get("/prompt")["exec_info"]["queue_remaining"] == 0)
+    wait_for_the_queue(comfyui)

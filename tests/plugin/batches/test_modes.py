@@ -219,3 +219,15 @@ def test_a_psd_layer_is_placed_on_the_canvas_whatever_group_it_is_in(painted):
     file = psd(("9", picture(BLUE), True), ("3", picture(RED), True), ("0", picture(RED), True), change=arrange)
     canvas = painted({"a.src.psd": file}, mask_color=0)
     check(canvas, [left(BLACK, RED), *[BLACK] * 3, (40, 2, 2)], [left(MAKE, KEEP), *[MAKE] * 3, 204])
+
+
+def test_a_psd_layer_is_seen_through_its_layer_mask(painted):
+    def erase(document):
+        (layer,) = document
+        if layer.has_mask():
+            layer.remove_mask()
+        layer.create_mask(stripe(slice(8, 32)).convert("L"))
+
+    check(
+        painted({"a.src.psd": psd(("art", picture(RED), True), change=erase)}), [left(WHITE, RED)], [left(MAKE, KEEP)]
+    )

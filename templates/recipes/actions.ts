@@ -1,7 +1,21 @@
 /** What can be done with one recipe or several. */
-import { Copy, FileDown, FolderInput, Pencil, RefreshCw, Share2, Star, Tag, Trash2, Wrench } from "lucide-preact";
+import {
+  Copy,
+  FileDown,
+  FolderInput,
+  Pencil,
+  RefreshCw,
+  Send,
+  Share2,
+  Star,
+  Tag,
+  Trash2,
+  Workflow,
+  Wrench,
+} from "lucide-preact";
 import type { Mended } from "../../src/http/routes/recipes/repairs.ts";
 import type { RecipeItem } from "../../src/http/routes/recipes/wire.ts";
+import { type Mode, sendLoras, sendWorkflow } from "../comfy/send.ts";
 import { askText } from "../components/dialog.ts";
 import { offerUndo } from "../organize/undo.ts";
 import { apiAddress } from "../shell/api.ts";
@@ -21,12 +35,8 @@ export function report(store: Store, message: string, { operation_id, failed = [
   offerUndo(store, message, { operation_id, failure_count: failed.length, results });
 }
 
-export async function update(store: Store, id: string, changes: object): Promise<void> {
+async function update(store: Store, id: string, changes: object): Promise<void> {
   report(store, store.t("detail.saved"), await store.api.send("PUT", recipeRoute(id, "update"), changes));
-}
-
-export async function copySyntax({ api, copy }: Store, { id }: RecipeItem): Promise<void> {
-  await copy((await api.get<{ syntax: string }>(recipeRoute(id, "syntax"))).syntax);
 }
 
 export async function deleteRecipes(store: Store, recipe_ids: string[]): Promise<void> {
@@ -79,23 +89,29 @@ export function bulkActions(
 
 export interface RecipeActions extends Record<"share" | "edit" | "favorite", MenuItem> {
   copy: MenuItem | false;
+  send: MenuItem | false;
   /** Those that have no button of their own in the detail view. */
   more: MenuEntry[];
 }
 
 export function recipeActions(store: Store, recipe: RecipeItem): RecipeActions {
   const { t, api, layers } = store, { id, favorite } = recipe;
-  const bulk = bulkActions(store, [id]);
+  const bulk = bulkActions(store, [id]), hasLoras = recipe.loras.length > 0;
+  const syntax = async (): Promise<string> => (await api.get<{ syntax: string }>(recipeRoute(id, "syntax"))).syntax;
+  const send = async (mode: Mode): Promise<void> => sendLoras(store, await syntax(), mode);
   const share = async (): Promise<void> =>
     download((await api.get<{ download_url: string }>(recipeRoute(id, "share"))).download_url);
   const edit = (): unknown => layers.open(EditDialog, { recipe, run: (changes: object) => update(store, id, changes) });
   return {
-    copy: recipe.loras.length > 0 &&
-      { label: t("action.copy_syntax"), icon: Copy, run: () => copySyntax(store, recipe) },
+    copy: hasLoras &&
+      { label: t("action.copy_syntax"), icon: Copy, run: async () => store.copy(await syntax()) },
+    send: hasLoras && { label: t("comfy.send"), icon: Send, run: () => send("append") },
     share: { label: t("recipes.share"), icon: Share2, run: share },
     edit: { label: t("common.edit"), icon: Pencil, run: () => void edit() },
     favorite: { ...bulk.favorite, checked: favorite, run: () => update(store, id, { favorite: !favorite }) },
     more: [
+      hasLoras && { label: t("comfy.replace"), icon: Send, run: () => send("replace") },
+      recipe.has_workflow && { label: t("recipes.send_workflow"), icon: Workflow, run: () => sendWorkflow(store, id) },
       recipe.has_workflow && {
         label: t("recipes.save_workflow"),
         icon: FileDown,
@@ -115,6 +131,6 @@ export function recipeActions(store: Store, recipe: RecipeItem): RecipeActions {
 }
 
 export function recipeMenu(store: Store, recipe: RecipeItem): MenuEntry[] {
-  const { copy, share, edit, favorite, more } = recipeActions(store, recipe);
-  return [copy, share, "separator", favorite, edit, ...more];
+  const { copy, send, share, edit, favorite, more } = recipeActions(store, recipe);
+  return [send, copy, share, "separator", favorite, edit, ...more];
 }

@@ -21,7 +21,7 @@ export function pictureOf({ thumbnail_url, is_video, title, preview_nsfw_level }
 
 export function RecipeCard({ recipe, href, selection }: RecipeCardProps): VNode {
   const store = useStore(), { t, attempt, layers } = store;
-  const { copy, favorite } = recipeActions(store, recipe);
+  const { copy, send, favorite } = recipeActions(store, recipe);
   const title = recipe.title || recipe.id, loras = recipe.loras.filter(({ exclude }) => !exclude);
   const missing = loras.filter(({ inLibrary }) => !inLibrary).length;
   const openMenu = (event: MouseEvent): void => layers.openMenu(event, recipeMenu(store, recipe));
@@ -54,6 +54,7 @@ export function RecipeCard({ recipe, href, selection }: RecipeCardProps): VNode 
         ${selection && tool(Check, t("select.one"), selection.toggle, check)}
         ${tool(Star, favorite.label, favorite.run, { class: "over card-star", "aria-pressed": recipe.favorite })}
         <span class="card-tools">
+          ${send && tool(send.icon!, send.label, send.run)}
           ${copy && tool(copy.icon!, copy.label, copy.run)}
           ${tool(Ellipsis, t("common.more_actions"), openMenu)}
         </span>

@@ -114,7 +114,7 @@ export function RecipeDetail({ id, list }: { id: string; list: PagedList<RecipeI
     <span class="grow"></span>
     <${IconButton} icon=${actions.favorite.icon} class="recipe-star" label=${actions.favorite.label}
       aria-pressed=${recipe.favorite} onClick=${actions.favorite.run} />
-    ${[actions.edit, actions.share, actions.copy].map(button)}
+    ${[actions.edit, actions.share, actions.copy, actions.send].map(button)}
     <${IconButton} icon=${Ellipsis} label=${t("common.more_actions")} aria-haspopup="menu"
       onClick=${(event: MouseEvent) => layers.openMenu(event, actions.more)} />
   `;

@@ -1,8 +1,8 @@
-import { withTexts } from "../../src/formats/images/write_texts.ts";
+import { pngChunk, withTexts } from "../../src/formats/images/write_texts.ts";
 import type { ImportProgress } from "../../src/http/routes/recipes/batch_import.ts";
 import type { RecipeItem } from "../../src/http/routes/recipes/wire.ts";
 import type { Query } from "../../src/http/client.ts";
-import { crc32, deflateSync } from "node:zlib";
+import { deflateSync } from "node:zlib";
 import { Buffer } from "node:buffer";
 import { lora, model, PNG, sha256 } from "../support/fixtures.ts";
 import { type TestApp, testApp, type TestOptions } from "../support/test_app.ts";
@@ -37,25 +37,18 @@ export function generated(prompt: string, settings = "", pixels = BLANK): Uint8A
   return withTexts(pixels, { parameters })!;
 }
 
-function chunk(type: string, data: Uint8Array): Uint8Array {
-  const bytes = Buffer.concat([Buffer.alloc(4), Buffer.from(type), data, Buffer.alloc(4)]);
-  bytes.writeUInt32BE(data.length);
-  bytes.writeUInt32BE(crc32(bytes.subarray(4, -4)), bytes.length - 4);
-  return bytes;
-}
-
 /** `pixel` gives red, green and blue, and perhaps alpha. */
 export function png(width: number, height: number, pixel: (x: number, y: number) => number[]): Uint8Array<ArrayBuffer> {
   const header = Buffer.from([0, 0, 0, 0, 0, 0, 0, 0, 8, pixel(0, 0).length === 4 ? 6 : 2, 0, 0, 0]);
   header.writeUInt32BE(height, header.writeUInt32BE(width));
   const row = (y: number) => Buffer.from([0, ...Array.from({ length: width }, (_, x) => pixel(x, y)).flat()]);
   const pixels = deflateSync(Buffer.concat(Array.from({ length: height }, (_, y) => row(y))));
-  const chunks = [chunk("IHDR", header), chunk("IDAT", pixels), chunk("IEND", new Uint8Array())];
+  const chunks = [pngChunk("IHDR", header), pngChunk("IDAT", pixels), pngChunk("IEND", new Uint8Array())];
   return new Uint8Array(Buffer.concat([PNG.subarray(0, 8), ...chunks]));
 }
 
 export function withChunk(image: Uint8Array, type: string, data: Uint8Array): Uint8Array<ArrayBuffer> {
-  return new Uint8Array(Buffer.concat([image.subarray(0, 33), chunk(type, data), image.subarray(33)]));
+  return new Uint8Array(Buffer.concat([image.subarray(0, 33), pngChunk(type, data), image.subarray(33)]));
 }
 
 /** A PNG as ComfyUI writes it. */

@@ -16,7 +16,9 @@ const LATENT_INPUT = /latent|samples|embeds/i;
 function isSampler(node: GraphNode): boolean {
   const has = (...names: string[]): boolean => names.some((name) => node.links.has(name) || node.values.has(name));
   const isFed = [...node.links.keys()].some((name) => /model|guider|pipe|tuple|context|positive/i.test(name));
-  const samples = has("sigmas") && has("sampler") || has(...SEEDS) && has("steps") || /ksampler/i.test(node.type);
+  // Some samplers load their model and save their image themselves.
+  if (/ksampler/i.test(node.type)) return isFed || has("ckpt_name");
+  const samples = has("sigmas") && has("sampler") || has(...SEEDS) && has("steps");
   return isFed && samples && !/save|metadata/i.test(node.type);
 }
 

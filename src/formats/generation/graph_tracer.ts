@@ -10,7 +10,7 @@ const PLAIN_VALUE = /^(value|int|float|number|string|text|seed|boolean|source|in
 const TEXT_INPUT = /text|prompt|string|^(value|source|t5xxl|clip_[lg]|input\d*|any_\d+|on_(true|false)|widget_\d+)$/i;
 const CONDITIONING_INPUT = /cond|pipe|context|ctx|tuple|guider|^$/i;
 const NOT_TEXT = /system|delimiter|separator|trigger|file|path|mode|style|format|normaliz/i;
-const SIDE_INPUT = { positive: /positive|^pos(_|$)|_pos$/i, negative: /negative|^neg(_|$)|_neg$/i };
+const SIDE_INPUT = { positive: /positive|^pos(_|$)|_pos$|^cond1$/i, negative: /negative|^neg(_|$)|_neg$/i };
 
 export class Tracer {
   constructor(private readonly graph: Graph) {}

@@ -147,6 +147,23 @@ const novelAi: Dialect = (json, texts) => {
   return { ...settings, prompt: settings.prompt ?? texts.get("description") };
 };
 
+/** The first InvokeAI wrote the command that would make the image again. */
+const dream: Dialect = (_json, texts) => {
+  const command = texts.get("dream") ?? "", end = command.lastIndexOf('"');
+  if (!command.startsWith('"') || end < 1) return undefined;
+  const option = (letter: string): string | undefined =>
+    new RegExp(` -${letter} ?(\\S+)`).exec(command.slice(end))?.[1];
+  const [steps, seed, cfg, sampler, width, height] = [..."sSCAWH"].map(option);
+  return common("invokeai", { prompt: command.slice(1, end), steps, seed, cfg, sampler, width, height });
+};
+
+/** Scripts and Hugging Face Spaces write the arguments of a diffusers pipeline. */
+const diffusers: Dialect = (json) =>
+  !("prompt" in json && "num_inference_steps" in json) ? undefined : {
+    ...common("diffusers", json),
+    checkpoint: model(json.Model ?? json.model, json["Model hash"]),
+  };
+
 export const JSON_DIALECTS: readonly Dialect[] = [
   swarmUi,
   ruinedFooocus,
@@ -158,4 +175,6 @@ export const JSON_DIALECTS: readonly Dialect[] = [
   easyDiffusion,
   tensorArt,
   novelAi,
+  diffusers,
+  dream,
 ];

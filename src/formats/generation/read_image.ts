@@ -8,6 +8,7 @@ import { isJsonObject, type JsonObject } from "../json.ts";
 import { MAX_LORAS } from "../workflows/names.ts";
 import { formatOf, graphOf } from "../workflows/workflow.ts";
 import { readA1111 } from "./a1111.ts";
+import { readCivitaiMeta } from "./civitai_meta.ts";
 import { readGraph } from "./comfyui.ts";
 import { filledFrom, type Generation, objectIn, type Texts } from "./generation.ts";
 import { JSON_DIALECTS } from "./json_dialects.ts";
@@ -75,6 +76,9 @@ function interpret(embedded: EmbeddedTexts): Pick<ImageReading, "generation" | "
   try {
     const document = (run ?? saved)?.json;
     fromGraph = document && readGraph(graphOf(document));
+    // What Civitai's generator has upscaled has no sampler, and keeps the settings of its original beside the graph.
+    const original = typeof document?.extraMetadata === "string" && objectIn(document.extraMetadata);
+    if (fromGraph && original && !fromGraph.steps) fromGraph = filledFrom(fromGraph, readCivitaiMeta(original));
   } catch (error) {
     if (!(error instanceof AppError)) throw error;
     embedded.problems.add(error.message);

@@ -1,10 +1,16 @@
-import { ascii, type EmbeddedTexts, viewOf } from "./embedded.ts";
+import { Buffer } from "node:buffer";
+import { ascii, decodeBytes, type EmbeddedTexts, viewOf } from "./embedded.ts";
 import { readExif } from "./exif.ts";
 import { readXmp } from "./xmp.ts";
 
 const MAX_KEY_BYTES = 79;
 const COLOUR_TYPE_AT = 25;
 const RGBA = 6;
+
+/** ImageMagick and GIMP keep the EXIF of a converted picture as a name, a length and lines of hexadecimal. */
+function rawProfile(text: Uint8Array = new Uint8Array()): Uint8Array {
+  return Buffer.from(decodeBytes(text).trimStart().replace(/^\w+\s+\d+/, "").replace(/\s/g, ""), "hex");
+}
 
 function readText(type: string, data: Uint8Array, texts: EmbeddedTexts): void {
   const keyEnd = data.indexOf(0);
@@ -14,8 +20,11 @@ function readText(type: string, data: Uint8Array, texts: EmbeddedTexts): void {
   // After two flags come a language and a translated key, each ended by a zero.
   if (type === "iTXt") start = data.indexOf(0, data.indexOf(0, keyEnd + 3) + 1) + 1;
   const compression = type === "zTXt" || (type === "iTXt" && data[keyEnd + 1]) ? "zlib" : undefined;
-  if (key === "XML:com.adobe.xmp") readXmp(texts.admit(key, data.subarray(start), compression), texts);
-  else texts.addBytes(key, data.subarray(start), compression);
+  const content = data.subarray(start);
+  if (key === "XML:com.adobe.xmp") readXmp(texts.admit(key, content, compression), texts);
+  else if (/^Raw profile type (exif|APP1)$/.test(key)) {
+    readExif(rawProfile(texts.admit(key, content, compression)), texts);
+  } else texts.addBytes(key, content, compression);
 }
 
 export function readPng(bytes: Uint8Array, texts: EmbeddedTexts): void {

@@ -24,12 +24,16 @@ function exifOf({ parameters, workflow, prompt }: WrittenTexts): Uint8Array {
   });
 }
 
+export function pngChunk(type: string, data: Uint8Array): Uint8Array {
+  const chunk = Buffer.concat([Buffer.alloc(4), Buffer.from(type), data, Buffer.alloc(4)]);
+  chunk.writeUInt32BE(data.length);
+  chunk.writeUInt32BE(crc32(chunk.subarray(4, -4)), chunk.length - 4);
+  return chunk;
+}
+
 /** The graphs of a PNG have chunks of their own, which stay. */
 function pngWith(bytes: Uint8Array, { parameters }: WrittenTexts): Uint8Array[] {
-  const body = Buffer.from(`iTXtparameters\0\0\0\0\0${parameters}`);
-  const chunk = Buffer.concat([Buffer.alloc(4), body, Buffer.alloc(4)]);
-  chunk.writeUInt32BE(body.length - 4);
-  chunk.writeUInt32BE(crc32(body), chunk.length - 4);
+  const chunk = pngChunk("iTXt", Buffer.from(`parameters\0\0\0\0\0${parameters}`));
   const parts = [bytes.subarray(0, 8)];
   for (let at = 8, end; at + 12 <= bytes.length; at = end) {
     end = at + 12 + viewOf(bytes).getUint32(at);

@@ -2,7 +2,16 @@
 import { isJsonObject, type JsonObject } from "../json.ts";
 import * as lenient from "../lenient.ts";
 import type { GraphNode } from "./graph.ts";
-import { embeddingNames, isModelFile, loraTags, MAX_LORAS, MAX_NAME_LENGTH, namesNothing, parseAir } from "./names.ts";
+import {
+  embeddingNames,
+  fileLines,
+  isModelFile,
+  loraTags,
+  MAX_LORAS,
+  MAX_NAME_LENGTH,
+  namesNothing,
+  parseAir,
+} from "./names.ts";
 
 export interface Mention {
   /** Exactly as it is written. */
@@ -28,6 +37,10 @@ const FOLDERS: readonly [RegExp, string][] = [
   [/upscale/i, "upscale_models"],
   [/vae/i, "vae"],
   [/style.?model/i, "style_models"],
+  [/model.?patch/i, "model_patches"],
+  [/audio.?encoder/i, "audio_encoders"],
+  [/gligen/i, "gligen"],
+  [/photomaker/i, "photomaker"],
   [/hypernet/i, "hypernetworks"],
   [/embedding/i, "embeddings"],
   [/ckpt|checkpoint/i, "checkpoints"],
@@ -90,7 +103,7 @@ function slotSettings(fields: [string, unknown][], index: number): Pick<Mention,
 }
 
 export function mentionsOf({ type, values }: GraphNode): Mention[] {
-  if (ONLY_SHOWS.test(type) && !/load/i.test(type)) return [];
+  if (ONLY_SHOWS.test(type) && !/load|ksampler/i.test(type)) return [];
   const fields = [...values].slice(0, MAX_LORAS);
   const draw = fields.map(([, value]) => value).filter(isJsonObject).find(({ roll_mode }) => roll_mode === "always");
   const rows = [...fields.map(([, value]) => value), draw?.last_used].flat().filter(isJsonObject).slice(0, MAX_LORAS)
@@ -105,6 +118,8 @@ export function mentionsOf({ type, values }: GraphNode): Mention[] {
     if (air || isBareName || isModelFile(value)) {
       return [{ name: value, folder: folderOf(input, type, air?.type ?? ""), ...slotSettings(fields, index) }];
     }
+    const listed = fileLines(value);
+    if (listed.length > 0) return listed.map((name) => ({ name, folder: folderOf(input, type), active: true }));
     // Where a node has both, the list decides: the text also holds the LoRAs that are switched off.
     const tags = rows.length > 0 ? [] : loraTags(value);
     return [

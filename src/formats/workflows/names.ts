@@ -30,6 +30,12 @@ export function isModelFile(name: string): boolean {
     MODEL_EXTENSIONS.includes(extensionOf(name.replaceAll("\\", "/")));
 }
 
+/** The names in a text that is nothing but a list of model files, one on each line. */
+export function fileLines(text: string): string[] {
+  const lines = text.split("\n", MAX_LORAS).map((line) => line.trim()).filter(Boolean);
+  return lines.every(isModelFile) ? lines : [];
+}
+
 export function namesNothing(name: string): boolean {
   return NO_MODEL.test(name.trim());
 }

@@ -1,6 +1,6 @@
 import { isJsonObject, type JsonObject } from "../json.ts";
 import { isApiNode } from "./api_format.ts";
-import { EMBEDDING_REFERENCE, isModelFile, LORA_TAG, parseAir } from "./names.ts";
+import { EMBEDDING_REFERENCE, fileLines, isModelFile, LORA_TAG, parseAir } from "./names.ts";
 
 export interface Renaming {
   folder?: string;
@@ -32,6 +32,7 @@ export function renameModels(document: JsonObject, renamings: readonly Renaming[
   const renamed = (value: unknown, key: string, depth: number): unknown => {
     if (typeof value === "string") {
       if (isModelFile(value) || parseAir(value)) return files.get(value) ?? value;
+      if (fileLines(value).length > 0) return value.replace(/\S.*/g, (line) => files.get(line.trim()) ?? line);
       if (/^(name|lora|lora_name)$/.test(key)) return loras.get(value) ?? value;
       return value.replace(LORA_TAG, replacing(loras)).replace(EMBEDDING_REFERENCE, replacing(embeddings));
     }

@@ -56,7 +56,10 @@ export const UiDocument = Level.extend({
   definitions: lenient.maybe(z.object({ subgraphs: list(Level) })),
 });
 
-/** Older editors did not save the names of widgets. These are those of ComfyUI's own nodes. */
+/**
+ * Older editors did not save the names of widgets. These are those of ComfyUI's own nodes, and of
+ * loaders that take several types of model at once.
+ */
 const WIDGET_NAMES = new Map(
   Object.entries({
     KSampler: "seed steps cfg sampler_name scheduler denoise",
@@ -76,6 +79,11 @@ const WIDGET_NAMES = new Map(
     DualCLIPLoader: "clip_name1 clip_name2 type device",
     LoraLoader: "lora_name strength_model strength_clip",
     LoraLoaderModelOnly: "lora_name strength_model",
+    "Efficient Loader":
+      "ckpt_name vae_name clip_skip lora_name lora_model_strength lora_clip_strength positive negative",
+    "easy fullLoader": "ckpt_name config_name vae_name clip_skip lora_name lora_model_strength",
+    "easy a1111Loader": "ckpt_name vae_name clip_skip lora_name lora_model_strength",
+    "easy comfyLoader": "ckpt_name vae_name clip_skip lora_name lora_model_strength",
   }).map(([type, names]) => [type, names.split(" ")]),
 );
 

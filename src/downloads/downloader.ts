@@ -81,6 +81,7 @@ export class Downloader {
       model_name: facts.modelName ?? stemOf(fileName),
       version_name: facts.versionName ?? "",
       thumbnail_url: image && scaledUrl(image, PREVIEW_WIDTH),
+      thumbnail_nsfw_level: image?.nsfwLevel && Math.trunc(image.nsfwLevel),
       total_bytes: size,
     };
   }

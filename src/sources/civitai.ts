@@ -99,6 +99,11 @@ export class Civitai {
     return (await unlessMissing(this.#call(path, ImagePage, options)))?.items.find((image) => image.id === id);
   }
 
+  /** The name of the account to which the API key belongs. */
+  async username(): Promise<string> {
+    return (await this.#call("/me", z.object({ username: lenient.text }))).username ?? "";
+  }
+
   /** Where a file is downloaded. The key goes only to Civitai itself, whatever address a reply names. */
   fileSource(versionId: number, file: RemoteFile): FileSource {
     const own = mirrorOf(this.host, "civitai") ?? new URL("https://civitai.com");

@@ -205,6 +205,10 @@ export class StandIn implements AsyncDisposable {
         );
       return { body: { items: items.slice(0, 100), metadata: {} } };
     }
+    if (pathname === "/api/v1/me") {
+      const isKnown = headers.authorization === `Bearer ${this.requiredKey}`;
+      return isKnown ? { body: { username: "mei" } } : { status: 401, body: { error: "Unauthorized" } };
+    }
     if (pathname === "/api/v1/images") {
       const image = this.#images.get(Number(query.get("imageId")));
       return { body: { items: image ? [{ ...image, meta: query.has("withMeta") ? image.meta : null }] : [] } };

@@ -27,6 +27,7 @@ export const online: string[] = [
     model_name TEXT NOT NULL DEFAULT '',
     version_name TEXT NOT NULL DEFAULT '',
     thumbnail_url TEXT NOT NULL DEFAULT '',
+    thumbnail_nsfw_level INTEGER NOT NULL DEFAULT 0,
     source TEXT,
     file_params TEXT,
     status TEXT NOT NULL DEFAULT 'queued',

@@ -16,6 +16,7 @@ export interface DownloadsTable {
   model_name: Generated<string>;
   version_name: Generated<string>;
   thumbnail_url: Generated<string>;
+  thumbnail_nsfw_level: Generated<number>;
   source: string | null;
   file_params: string | null;
   status: Generated<string>;

@@ -106,6 +106,12 @@ export function civitaiRoutes(api: Api, app: App): void {
     };
   });
 
+  api.post(
+    "/civitai/check-key",
+    { summary: "Whether Civitai accepts the API key, and whose it is", reply: success({ username: z.string() }) },
+    async () => ({ success: true, username: await civitai.username() }),
+  );
+
   api.get("/civitai/user-models", {
     summary: "The versions that a creator has published, and which of them the library has",
     query: z.object({ username: required.max(200), cursor: blankable(z.string().max(1000)) }),

@@ -27,6 +27,7 @@ export const DownloadItem = z.object({
   completed_at: z.number().nullable(),
   is_already_exists: z.number(),
 
+  thumbnail_nsfw_level: z.number(),
   reason: z.string().nullable().describe("A word for why it failed or was skipped, such as login or no_space"),
   waits_for_client: z.boolean().describe("Whether it starts only when a client asks for it, or when it is resumed"),
 }).meta({ id: "DownloadItem" });

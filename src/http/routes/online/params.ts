@@ -8,7 +8,7 @@ export const remoteId = z.union([z.number(), z.string().trim().regex(/^\d+$/).tr
 }).pipe(z.number().int("must be a whole number").positive());
 
 /** Clients send null or empty text for what they leave out. */
-export function blankable<T extends z.ZodType>(schema: T): z.ZodType<z.output<T> | undefined, unknown> {
+export function blankable<T extends z.ZodType>(schema: T): z.ZodOptional<z.ZodType<z.output<T> | undefined, unknown>> {
   return z.preprocess((value) => value === "" || value === null ? undefined : value, schema.optional()).optional();
 }
 

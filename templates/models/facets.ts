@@ -62,7 +62,7 @@ export function TagSection(): VNode | false {
   const store = useStore(), { t, route: { params } } = store;
   const [text, setText] = useState("");
   const included = params.getAll("tag_include"), excluded = params.getAll("tag_exclude");
-  const filters = filtersExcept(store, ...params.get("tag_logic") === "all" ? [] : ["tag_include"], "tag_exclude");
+  const filters = filtersExcept(store, ...params.get("tag_logic") === "all" ? [] : ["tag_include"]);
   const { data } = useCounts<{ tags: { tag: string; count: number }[] }>("search-tags", {
     ...filters,
     q: text,
@@ -76,7 +76,7 @@ export function TagSection(): VNode | false {
   const row = ({ value, count, label = value }: Partial<FacetValue> & { value: string }): VNode => {
     const isIn = included.includes(value), isOut = excluded.includes(value);
     return html`
-      <${SideRow} key=${value} label=${label} count=${count} icon=${isOut
+      <${SideRow} key=${value} label=${label} count=${isOut ? undefined : count} icon=${isOut
         ? Ban
         : isIn
         ? SquareCheck

@@ -58,7 +58,7 @@ export function SideRow(
     ${count !== undefined && html`<span class="side-count">${format.number(count)}</span>`}
   `;
   return html`
-    <div class=${classes("side-row", active && "active", extra)}>
+    <div class=${classes("side-row", active && "active", count === 0 && "barren", extra)}>
       ${href
         ? html`<a href=${href} draggable=${false} aria-current=${active || undefined}>${content}</a>`
         : html`<button type="button" aria-pressed=${active} onClick=${onClick}>${content}</button>`}

@@ -1,5 +1,6 @@
 /** What a feature can add to the interface. Each `label` and `title` is the key of a message. */
 import type { ComponentType } from "preact";
+import type { Example } from "../../src/http/routes/online/examples.ts";
 import type { ModelItem } from "../../src/http/wire/model_item.ts";
 import type { Query } from "./api.ts";
 import type { Icon } from "./layers.ts";
@@ -56,19 +57,8 @@ export interface ModelAction {
   run(target: ActionTarget, store: Store): unknown;
 }
 
-/** An example as `<kind>/examples` tells it, or the model's preview. */
-export interface ShownExample {
-  key: string;
-  source: "preview" | "civitai" | "custom" | "beside";
-  index?: number;
-  id?: string;
-  url: string;
-  thumbnail_url: string;
-  is_local: boolean;
-  is_video: boolean;
-  nsfw_level: number;
-  meta: Record<string, unknown> | null;
-}
+/** An example, or the model's preview. */
+export type ShownExample = Omit<Example, "source"> & { source: Example["source"] | "preview" };
 
 /** Offered on the large example of the model view. */
 export interface ExampleAction {

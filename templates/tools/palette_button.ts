@@ -1,5 +1,5 @@
 import { html } from "htm/preact";
-import { Command } from "lucide-preact";
+import { Search } from "lucide-preact";
 import type { VNode } from "preact";
 import { IconButton } from "../components/button.ts";
 import { useKeys } from "../shell/keys.ts";
@@ -14,5 +14,5 @@ export function PaletteButton(): VNode {
   const store = useStore();
   const open = (): void => void store.layers.open(Palette, {});
   useKeys({ "mod+k": open, "?": () => showShortcuts(store) }, ["mod+k"]);
-  return html`<${IconButton} icon=${Command} label=${store.t("palette.title")} onClick=${open} />`;
+  return html`<${IconButton} icon=${Search} label=${store.t("palette.title")} onClick=${open} />`;
 }

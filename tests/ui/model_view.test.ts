@@ -1,7 +1,7 @@
 import { useBrowser } from "../support/browser.ts";
 import { model } from "../support/fixtures.ts";
 import { testApp } from "../support/test_app.ts";
-import { describe, eventually, expect, it } from "../support/testing.ts";
+import { describe, eventually, expect, it, needsSharedData, shared } from "../support/testing.ts";
 import { button, card, expectFocus, LIBRARY, PICTURE } from "./support.ts";
 
 const open = useBrowser();
@@ -107,6 +107,17 @@ describe("the model view", () => {
       expect((await app.disk.json("loras/ink.metadata.json")).modelDescription)
         .toMatch(/First:.*<img src="http:\/\/127.0.0.1:1\/a.png">.*<b>CFG<\/b>/s)
     );
+  });
+
+  it("tells how a preview was made", needsSharedData, async () => {
+    const preview = await Deno.readFile(shared("data/images/comfyui-lora.png"));
+    await using app = await testApp({ ...model("loras/ink", {}), "loras/ink.png": preview });
+    await using tab = await open(app, `/loras?model=${(await app.item("ink")).id}`);
+    await tab.page.locator(".stage-picture").hover();
+    await button(tab.page, "Parameters").click();
+    const [{ prompt, seed }] = JSON.parse((await app.cli("inspect", app.disk.path("loras/ink.png"), "--json")).out);
+    expect(await tab.page.getByRole("region", { name: "Parameters" }).textContent()).toContain(prompt);
+    await tab.page.getByText(seed, { exact: true }).waitFor();
   });
 
   it("steps through examples, tells how they were made, and takes the user's own", async () => {

@@ -5,6 +5,8 @@ import type { App } from "../../app.ts";
 import { AppError } from "../../formats/errors.ts";
 import { type Kind, KINDS } from "../../formats/kinds.ts";
 import * as lenient from "../../formats/lenient.ts";
+import { isVideo } from "../../formats/media.ts";
+import { below } from "../../formats/paths.ts";
 import type { Model } from "../../library/model.ts";
 import { readMetadata } from "../../library/model_metadata.ts";
 import { type Api, check, success } from "../api.ts";
@@ -54,6 +56,20 @@ export function viewRoutes(api: Api, app: App): void {
   }, async ({ kind, query }) => {
     const { description, civitai } = await readMetadata(await withId(kind, query.id));
     return { of_model: description, of_version: lenient.text.parse(civitai.description) ?? "" };
+  });
+
+  api.get("/{kind}/preview-meta", {
+    summary: "How a model's preview was made, if the picture says so, in the terms of Civitai's records",
+    query: ById,
+    reply: z.object({ meta: z.unknown() }),
+  }, async ({ kind, query }) => {
+    const { root, preview } = await withId(kind, query.id);
+    if (!preview || isVideo(preview.path)) return { meta: null };
+    // A preview that cannot be read is shown as such, and needs no second error.
+    const reading = await app.workers.pictures.run("examinePicture", { name: below(root.path, preview.path) })
+      .catch(() => undefined);
+    const { size, checkpoint, loras: _, ...sameNames } = reading?.generation ?? {};
+    return { meta: reading?.generation ? { ...sameNames, Size: size, Model: checkpoint?.name } : null };
   });
 
   api.get("/{kind}/folder-counts", {

@@ -1,36 +1,18 @@
-/** The pictures and videos of a model, and the changes to them. */
+/** What can be done with the examples of a model. */
 import { type ChangeReply, offerUndo } from "../../organize/undo.ts";
 import type { ModelProps, ShownExample } from "../../shell/extension.ts";
 import type { Store } from "../../shell/store.ts";
 
 export const EXAMPLE_TYPES = ".jpg,.jpeg,.png,.webp,.gif,.avif,.jxl,.mp4,.webm";
 
-/** The preview comes first, and needs no reply to wait for. */
-export function withPreview({ model }: ModelProps, examples: ShownExample[]): ShownExample[] {
-  if (!model.preview_url || model.offline || model.missing) return examples;
-  const same = examples.find(({ url }) => url.split("&")[0] === model.preview_url);
-  const preview: ShownExample = {
-    key: "preview",
-    source: "preview",
-    url: model.thumbnail_url.replace("&size=card", ""),
-    thumbnail_url: model.thumbnail_url,
-    is_local: true,
-    is_video: model.preview_is_video,
-    nsfw_level: model.preview_nsfw_level,
-    meta: same?.meta ?? null,
-  };
-  return [preview, ...examples.filter((example) => example !== same)];
-}
-
 export async function importExamples(store: Store, { model }: ModelProps, files: File[]): Promise<void> {
-  const { t, api, layers } = store;
+  const { t, api } = store;
   if (!model.sha256) throw new Error(t("example.needs_hash"));
   const form = new FormData();
   form.set("model_hash", model.sha256);
   for (const file of files) form.append("files", file);
-  const reply = await api.post<ChangeReply & { files: unknown[]; errors: string[] }>("import-example-images", form);
+  const reply = await api.post<ChangeReply & { files: unknown[] }>("import-example-images", form);
   offerUndo(store, t("example.added", { count: reply.files.length }), reply);
-  if (reply.errors.length > 0) layers.toast({ message: reply.errors.join(" "), tone: "error" });
 }
 
 export async function deleteExample(store: Store, { model }: ModelProps, { id }: ShownExample): Promise<void> {

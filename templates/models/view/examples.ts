@@ -8,10 +8,9 @@ import { Media } from "../../components/media.ts";
 import { EmptyState, Failure, Loading } from "../../components/states.ts";
 import type { ShownExample } from "../../shell/extension.ts";
 import { useKeys } from "../../shell/keys.ts";
-import { useQuery } from "../../shell/queries.ts";
 import { useStore } from "../../shell/store.ts";
-import { MODELS_CHANGED } from "../browser.ts";
-import { downloadExamples, EXAMPLE_TYPES, importExamples, withPreview } from "./example_files.ts";
+import { downloadExamples, EXAMPLE_TYPES, importExamples } from "./example_files.ts";
+import { useExamples } from "./example_list.ts";
 import { KeysHint } from "./keys_hint.ts";
 import { useOpenModel } from "./open_model.ts";
 import { Stage } from "./stage.ts";
@@ -104,20 +103,8 @@ function Rail({ examples, at, show, children }: RailProps): VNode {
 
 export function Examples(): VNode {
   const store = useStore(), open = useOpenModel();
-  const { data, error, loading, reload } = useQuery<{ examples: ShownExample[] }>(
-    open.editable ? `${open.kind}/examples` : undefined,
-    { file_path: open.model.file_path },
-    { refreshOn: MODELS_CHANGED },
-  );
-  const [askedOnline, setAskedOnline] = useState(false);
-  const showsOnline = askedOnline || store.settings.value.show_online_examples;
-  const { shown = [], withheld = [] } = Object.groupBy(
-    data?.examples ?? [],
-    ({ is_local }) => is_local || showsOnline ? "shown" : "withheld",
-  );
-  const online = withheld.length > 0 &&
-    html`<${OnlineButton} count=${withheld.length} show=${() => setAskedOnline(true)} />`;
-  const examples = withPreview(open, shown), count = examples.length;
+  const { examples, withheld, showWithheld, error, loading, reload } = useExamples(), count = examples.length;
+  const online = withheld > 0 && html`<${OnlineButton} count=${withheld} show=${showWithheld} />`;
   const [chosen, setChosen] = useState<number | "add">(0);
   const [state, setState] = useState<"dragging" | "importing">();
   const at = chosen === "add" ? count : Math.min(chosen, Math.max(count - 1, 0)), example = examples[at];

@@ -10,21 +10,25 @@ import { deno, inCheckout, temporaryFolder } from "./checkout.ts";
 
 export const BUNDLE = inCheckout("dist/lora-manager.js");
 
-export async function build(output = BUNDLE): Promise<string> {
+export async function buildAssets(): Promise<Embedded> {
   await using scratch = await temporaryFolder();
   const [files] = await Promise.all([
     buildBrowserFiles(),
     deno(["bundle", "--minify", `--output=${scratch.path}/worker.js`, "src/workers/worker.ts"]),
   ]);
-  const embedded: Embedded = {
+  return {
     worker: await Deno.readTextFile(`${scratch.path}/worker.js`),
     webpEncoder: (await createAssets().webpEncoder()).toBase64(),
     files: Object.fromEntries([...files].map(([path, file]) => [path, { ...file, gzipped: file.gzipped.toBase64() }])),
   };
+}
+
+export async function build(output = BUNDLE, assets?: Embedded): Promise<string> {
+  await using scratch = await temporaryFolder();
   await Deno.writeTextFile(
     `${scratch.path}/assets.js`,
     `import { embeddedAssets } from ${JSON.stringify(import.meta.resolve("./assets/embedded.ts"))};
-     export const createAssets = () => embeddedAssets(${JSON.stringify(embedded)});`,
+     export const createAssets = () => embeddedAssets(${JSON.stringify(assets ?? await buildAssets())});`,
   );
   const imports = { ...manifest.imports, "#assets": pathToFileURL(`${scratch.path}/assets.js`).href };
   const config = `${scratch.path}/deno.json`;

@@ -1,5 +1,5 @@
 /** `deno task test`: every check and every test. A check counts as one test. */
-import { build } from "../build.ts";
+import { build, buildAssets } from "../build.ts";
 import { inCheckout, temporaryFolder } from "../checkout.ts";
 import { type Tally, tally } from "./junit.ts";
 import { developmentPython } from "./python.ts";
@@ -7,8 +7,14 @@ import { developmentPython } from "./python.ts";
 const total: Tally = { passed: 0, failed: 0, skipped: 0 };
 await using scratch = await temporaryFolder();
 const deno = Deno.execPath();
-const [python, bundle] = await Promise.all([developmentPython(), build(`${scratch.path}/lora-manager.js`)]);
-const env = { LORA_MANAGER_TEST_BUNDLE: bundle, LORA_MANAGER_TEST_DENO: deno, LORA_MANAGER_TEST_PYTHON: python };
+const [python, assets] = await Promise.all([developmentPython(), buildAssets()]);
+const env = {
+  LORA_MANAGER_TEST_ASSETS: `${scratch.path}/assets.json`,
+  LORA_MANAGER_TEST_BUNDLE: await build(`${scratch.path}/lora-manager.js`, assets),
+  LORA_MANAGER_TEST_DENO: deno,
+  LORA_MANAGER_TEST_PYTHON: python,
+};
+await Deno.writeTextFile(env.LORA_MANAGER_TEST_ASSETS, JSON.stringify(assets));
 
 async function succeeds(title: string, [command, ...args]: string[]): Promise<boolean> {
   console.log(`\n== ${title}`);

@@ -1,3 +1,4 @@
+import { embeddedAssets } from "../../scripts/assets/embedded.ts";
 import { createAssets } from "../../scripts/assets/from_source.ts";
 import { type App, createApp } from "../../src/app.ts";
 import { runCli } from "../../src/cli/main.ts";
@@ -10,8 +11,9 @@ import type { ModelItem } from "../../src/http/wire/model_item.ts";
 import { Disk, type Tree } from "./disk.ts";
 import { expect } from "./testing.ts";
 
-// Shared, so that the browser's files are built once for all the tests of a file.
-const assets = createAssets();
+// The test command builds the browser's files once for all tests; a single test file builds its own.
+const prebuilt = Deno.env.get("LORA_MANAGER_TEST_ASSETS");
+const assets = prebuilt ? embeddedAssets(JSON.parse(Deno.readTextFileSync(prebuilt))) : createAssets();
 
 export interface TestOptions {
   /** Added to `data/settings.json`. By default each top folder of the tree that is named like a folder key is a root. */

@@ -3,7 +3,7 @@ import { writePortableFolder } from "../../scripts/package.ts";
 import { smokeTest } from "../../scripts/smoke.ts";
 import { bundle, bundleCommand, Program } from "../support/bundle.ts";
 import { Disk } from "../support/disk.ts";
-import { lora, sha256 } from "../support/fixtures.ts";
+import { lora, PNG, sha256 } from "../support/fixtures.ts";
 import { describe, eventually, expect, it, needsSharedData, shared } from "../support/testing.ts";
 
 const NOBODY = 65534;
@@ -39,6 +39,14 @@ describe("the bundle", () => {
     expect(first.output).not.toMatch(/error/i);
     expect(await disk.files("home")).not.toContainEqual(expect.stringContaining("instance.json"));
     expect(await disk.files("empty")).toEqual([]);
+  });
+
+  it("encodes the WebP of a recipe", async () => {
+    await using disk = await Disk.create({ "loras/ink.safetensors": lora(), "fox.png": PNG });
+    await disk.write({ "data/settings.json": { folder_paths: { loras: [disk.path("loras")] } } });
+    await using program = await run(disk, ["import", disk.path("fox.png"), "--data-dir", disk.path("data")]);
+    expect(await program.ended, program.output).toBe(0);
+    expect(await disk.files("loras/recipes")).toContainEqual(expect.stringMatching(/\.webp$/));
   });
 
   it("starts again after it was killed", async () => {

@@ -7,6 +7,7 @@ import { readGraph } from "../../src/formats/generation/comfyui.ts";
 import { readImage } from "../../src/formats/generation/read_image.ts";
 import { textsOf } from "../../src/formats/images/container.ts";
 import { encodeExif } from "../../src/formats/images/exif.ts";
+import { decodePixels } from "../../src/formats/images/pixels.ts";
 import { withTexts } from "../../src/formats/images/write_texts.ts";
 import { MIB } from "../../src/formats/limits.ts";
 import { titleFrom } from "../../src/formats/recipes/recipe_document.ts";
@@ -107,6 +108,30 @@ describe("reading images", () => {
     const undecodable = stealthy.slice().fill(7, 45, 70);
     expect((await readImage(undecodable, "x")).problems).toEqual([expect.stringContaining("pixels cannot be read")]);
     expect((await readImage(generated("stated", "", undecodable), "x")).problems).toEqual([]);
+  });
+
+  it("shrinks a picture to the mean of each area", async () => {
+    const { width, height, data } = await decodePixels(png(3, 3, (x, y) => [x * 90, y * 90, 255]), "x", 2);
+    expect([width, height, ...data]).toEqual([
+      2,
+      2,
+      30,
+      30,
+      255,
+      255,
+      150,
+      30,
+      255,
+      255,
+      30,
+      150,
+      255,
+      255,
+      150,
+      150,
+      255,
+      255,
+    ]);
   });
 
   it("knows each program by its keys", async () => {

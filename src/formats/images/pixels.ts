@@ -23,21 +23,57 @@ export function sizeOf(bytes: Uint8Array): Size | undefined {
   }
 }
 
-/** Deno has no 2D canvas to read pixels from, and hands them over in the layout of the file. */
-function rgbaOf(bitmap: ImageBitmap): Pixels["data"] {
-  const samples = (bitmap as unknown as Record<symbol, () => Uint8Array>)[Symbol.for("Deno_bitmapData")]!();
-  const count = bitmap.width * bitmap.height, stride = samples.length / count;
+/** Pixels in the layout of their file: one to four channels, of one byte or two. */
+interface Samples extends Size {
+  data: Uint8Array;
+}
+
+/** Deno has no 2D canvas to read pixels from. */
+function samplesOf(bitmap: ImageBitmap): Samples {
+  const data = (bitmap as unknown as Record<symbol, () => Uint8Array>)[Symbol.for("Deno_bitmapData")]!();
+  return { width: bitmap.width, height: bitmap.height, data };
+}
+
+/** Each new pixel is the mean of the area that it covers. The runtime's own filters take ten times as long. */
+function shrunk({ data, ...from }: Samples, width: number): Samples {
+  const height = Math.max(Math.round(from.height * width / from.width), 1);
+  const stride = data.length / (from.width * from.height), rowBytes = from.width * stride;
+  const across = from.width / width, down = from.height / height, scale = 1 / (across * down);
+  const result = new Uint8Array(width * height * stride), sums = new Float32Array(rowBytes);
+  for (let y = 0, to = 0; y < height; y++) {
+    const top = y * down, bottom = Math.min(top + down, from.height);
+    sums.fill(0);
+    for (let row = Math.floor(top); row < bottom; row++) {
+      const share = Math.min(row + 1, bottom) - Math.max(row, top), start = row * rowBytes;
+      for (let at = 0; at < rowBytes; at++) sums[at]! += data[start + at]! * share;
+    }
+    for (let x = 0; x < width; x++) {
+      const left = x * across, right = Math.min(left + across, from.width);
+      const first = Math.floor(left), last = Math.ceil(right) - 1;
+      for (let byte = 0; byte < stride; byte++) {
+        let sum = 0;
+        for (let column = first; column <= last; column++) sum += sums[column * stride + byte]!;
+        sum -= sums[first * stride + byte]! * (left - first) + sums[last * stride + byte]! * (last + 1 - right);
+        result[to++] = sum * scale + 0.5;
+      }
+    }
+  }
+  return { width, height, data: result };
+}
+
+function pixelsOf({ data, width, height }: Samples): Pixels {
+  const count = width * height, stride = data.length / count;
   // Six or eight bytes are 16-bit samples, of which the high byte is kept.
   const depth = stride > 4 ? 2 : 1, channels = stride / depth;
   const step = channels >= 3 ? depth : 0;
   const rgba = new Uint8ClampedArray(count * 4);
   for (let to = 0, from = depth - 1; to < rgba.length; to += 4, from += stride) {
-    rgba[to] = samples[from]!;
-    rgba[to + 1] = samples[from + step]!;
-    rgba[to + 2] = samples[from + 2 * step]!;
-    rgba[to + 3] = channels % 2 ? 255 : samples[from + stride - depth]!;
+    rgba[to] = data[from]!;
+    rgba[to + 1] = data[from + step]!;
+    rgba[to + 2] = data[from + 2 * step]!;
+    rgba[to + 3] = channels % 2 ? 255 : data[from + stride - depth]!;
   }
-  return rgba;
+  return { width, height, data: rgba };
 }
 
 export async function decodePixels(bytes: Uint8Array<ArrayBuffer>, name: string, maxWidth = Infinity): Promise<Pixels> {
@@ -50,10 +86,10 @@ export async function decodePixels(bytes: Uint8Array<ArrayBuffer>, name: string,
   const bitmap = await createImageBitmap(new Blob([bytes]), {
     premultiplyAlpha: "default",
     colorSpaceConversion: "none",
-    ...size.width > maxWidth && { resizeWidth: maxWidth, resizeQuality: "medium" },
   }).catch(() => Promise.reject(damaged));
   try {
-    return { width: bitmap.width, height: bitmap.height, data: rgbaOf(bitmap) };
+    const samples = samplesOf(bitmap);
+    return pixelsOf(samples.width > maxWidth ? shrunk(samples, maxWidth) : samples);
   } finally {
     bitmap.close();
   }

@@ -26,6 +26,9 @@ const WEBP_SIDE = 16_383;
 /** Method 2 takes half the time of the default, for a file that is a few per cent larger. */
 const WEBP = { ...defaultOptions, quality: 85, method: 2 };
 
+/** Without it the glue code looks for its file beside the script, which fails in the bundle. */
+const NO_FILE = { locateFile: (name: string): string => name };
+
 /** One for each worker: an instance holds 16 MB. */
 const encoders = new Map<"webp", Promise<WebPModule>>();
 
@@ -49,7 +52,7 @@ export async function examinePicture(picture: PictureSource): Promise<ImageReadi
 /** A WebP of the width that upstream gives to the picture of a recipe, without metadata. */
 export async function shrinkPicture({ picture, encoder }: ShrinkRequest): Promise<Uint8Array<ArrayBuffer>> {
   const { data, width, height } = await decodePixels(bytesOf(picture), picture.name, PREVIEW_WIDTH);
-  const webp = await encoders.getOrInsertComputed("webp", () => initEmscriptenModule(createEncoder, encoder));
+  const webp = await encoders.getOrInsertComputed("webp", () => initEmscriptenModule(createEncoder, encoder, NO_FILE));
   const encoded = webp.encode(data, width, Math.min(height, WEBP_SIDE), WEBP);
   if (!encoded) throw new AppError("invalid", `${picture.name} could not be made into a preview.`);
   return new Uint8Array(encoded);

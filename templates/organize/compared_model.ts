@@ -5,7 +5,7 @@ import type { ModelItem } from "../../src/http/wire/model_item.ts";
 import { classes } from "../components/button.ts";
 import { Media } from "../components/media.ts";
 import { Badges, previewOf } from "../models/card.ts";
-import { triggerWords } from "../models/text.ts";
+import { lastPart, triggerWords } from "../models/text.ts";
 import type { ModelProps } from "../shell/extension.ts";
 import { useStore } from "../shell/store.ts";
 
@@ -22,6 +22,7 @@ export function keyOf(models: ModelItem[]): string {
 /** One of several models that are shown side by side, with what may differ between them. */
 export function ComparedModel({ kind, model, isChosen, children }: ComparedProps): VNode {
   const { t, format, route } = useStore();
+  const file = lastPart(model.file_path);
   const facts = [
     [t("model.added"), format.date(model.modified * 1000)],
     [t("model.size"), format.bytes(model.file_size)],
@@ -43,7 +44,8 @@ export function ComparedModel({ kind, model, isChosen, children }: ComparedProps
             <a class="entry-title truncate" dir="auto" href=${route.with({ model: model.id })}>${model.model_name}</a>
             ${model.favorite && html`<${Star} size=${14} role="img" aria-label=${t("model.favorite")} />`}
           </div>
-          <p class="small muted path">${model.file_path}</p>
+          <p class="small path">${file}</p>
+          <p class="small muted path">${model.file_path.slice(0, -file.length)}</p>
           <${Badges} kind=${kind} model=${model} />
         </div>
       </div>

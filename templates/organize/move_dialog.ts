@@ -24,16 +24,18 @@ function withParents(folders: string[]): string[] {
 export function MoveDialog({ target, close }: Closable & { target: ActionTarget }): VNode {
   const store = useStore(), { t } = store;
   // What is typed narrows the list, and what is clicked in it does not.
-  const [{ text, search }, setFolder] = useState({ text: target.model?.folder ?? "", search: "" });
+  const [{ text, search }, setFolder] = useState({ text: target.model?.folder, search: "" });
   const [root, setRoot] = useState("");
   const [byTemplate, setByTemplate] = useState(false);
   const [keepBoth, setKeepBoth] = useState(false);
   const roots = useQuery<KindStatus>(`${target.kind}/status`).data?.roots.filter(({ online }) => online) ?? [];
   const folders = useQuery<{ folders: string[] }>(`${target.kind}/folders`);
-  const folder = tidyFolder(text);
+  const folder = tidyFolder(text ?? "");
+  // A selection has no folder to begin with, and a stray Enter must not put it all at the top.
+  const isChosen = text !== undefined || byTemplate || root !== "";
 
   const row = (path: string, icon: Icon, label: string): VNode => {
-    const state = { "aria-pressed": path === folder, onClick: () => setFolder({ text: path, search }) };
+    const state = { "aria-pressed": isChosen && path === folder, onClick: () => setFolder({ text: path, search }) };
     const content = html`<${icon} size=${16} /><bdi class="truncate">${label}</bdi>`;
     return html`<button key=${path} type="button" class="list-row" ...${state}>${content}</button>`;
   };
@@ -52,14 +54,14 @@ export function MoveDialog({ target, close }: Closable & { target: ActionTarget 
     ...roots.map(({ path }) => ({ value: path, label: path })),
   ];
   const input = {
-    value: text,
+    value: text ?? "",
     placeholder: t("move.folder_hint"),
     onValue: (text: string) => setFolder({ text, search: text }),
     onFocus: (event: Event) => (event.target as HTMLInputElement).select(),
   };
   const move = (): Promise<void> =>
     moveToFolder(store, target, folder, { root: root || undefined, byTemplate, keepBoth });
-  const submit = { label: t("move.submit"), run: () => closeWhenUnderWay(store, move(), close) };
+  const submit = { label: t("move.submit"), disabled: !isChosen, run: () => closeWhenUnderWay(store, move(), close) };
   const rootSelect = html`<${Select} value=${root} options=${options} onValue=${setRoot} />`;
   const fields = html`
     ${roots.length > 1 && html`<${Field} label=${t("move.root")} children=${rootSelect} />`}

@@ -44,10 +44,12 @@ function TemplateChoice(
   `;
 }
 
-function Plan({ kind, plan }: { kind: string; plan: PlanReply }): VNode {
+function Plan({ roots, plan }: { roots: string[]; plan: PlanReply }): VNode {
   const { t } = useStore();
-  const roots = useQuery<KindStatus>(`${kind}/status`).data?.roots.map(({ path }) => path) ?? [];
-  const short = (path: string): string => path.slice(rootOf(path, roots)?.length ?? 0).replace(/^\//, "");
+  const short = (path: string): string => {
+    const root = rootOf(path, roots);
+    return root ? path.slice(root.length).replace(/^\//, "") : path;
+  };
   const line = ({ id, file_path, new_file_path, conflict }: PlanReply["moves"][number]): VNode =>
     html`
       <li key=${id} title=${file_path}>
@@ -82,6 +84,7 @@ export function OrganizeDialog(
   const [folders, setFolders] = useState<Part>({ isOn: !renames, template: savedTemplate(store, kind) });
   const [names, setNames] = useState<Part>({ isOn: renames, template: NAME_TEMPLATE });
   const [keepBoth, setKeepBoth] = useState(false);
+  const roots = useQuery<KindStatus>(`${kind}/status`).data?.roots.map(({ path }) => path) ?? [];
   const request = {
     file_paths: paths,
     filter: folder ? { folder } : undefined,
@@ -110,7 +113,7 @@ export function OrganizeDialog(
     </div>
     <${Checkbox} label=${t("move.keep_both")} checked=${keepBoth} onValue=${setKeepBoth} />
     <div class="plan stack" aria-busy=${plan.loading}>
-      <${Loaded} query=${plan} children=${(plan: PlanReply) => html`<${Plan} ...${{ kind, plan }} />`} />
+      <${Loaded} query=${plan} children=${(plan: PlanReply) => html`<${Plan} ...${{ roots, plan }} />`} />
     </div>
   `;
   const subject = paths ? t("library.count", { count: paths.length }) : folder || kindTitle(kind);

@@ -1,5 +1,6 @@
 import { parse as parseWithPositions } from "lossless-json";
 import { AppError, messageOf } from "./errors.ts";
+import { LIMITS } from "./limits.ts";
 import { lineAt } from "./text.ts";
 
 export type JsonObject = Record<string, unknown>;
@@ -30,7 +31,22 @@ function syntaxError(text: string, fileName: string, error: unknown): AppError {
   return new AppError("invalid", `${fileName}: not valid JSON. ${reason}`.trim());
 }
 
+/** A value of two or three characters takes up to a hundred bytes once parsed, so a limit on size is not enough. */
+function checkValueCount(text: string, fileName: string): void {
+  if (text.length <= LIMITS.jsonValues) return;
+  let count = 0, isInString = false;
+  for (let index = 0; index < text.length && count <= LIMITS.jsonValues; index++) {
+    const character = text[index];
+    if (character === '"') isInString = !isInString;
+    else if (character === "\\") index++;
+    else if (!isInString && (character === "," || character === "[" || character === "{")) count++;
+  }
+  if (count <= LIMITS.jsonValues) return;
+  throw new AppError("too_large", `${fileName} holds more than the limit of ${LIMITS.jsonValues} JSON values.`);
+}
+
 function parse(text: string, fileName: string, reviver?: Reviver): unknown {
+  checkValueCount(text, fileName);
   try {
     return JSON.parse(text, reviver);
   } catch {

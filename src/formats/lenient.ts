@@ -1,5 +1,6 @@
 /** Schemas for fields that other programs and people write: a value of the wrong type reads as absent. */
 import * as z from "zod";
+import { parseJson } from "./json.ts";
 
 type Maybe<T extends z.ZodType> = z.ZodCatch<z.ZodOptional<T>>;
 
@@ -34,7 +35,7 @@ export function jsonText<T extends z.ZodType>(schema: T): Maybe<z.ZodType<z.outp
   return maybe(
     z.string().transform((json): unknown => {
       try {
-        return JSON.parse(json);
+        return parseJson(json, "");
       } catch {
         return undefined;
       }

@@ -6,6 +6,7 @@ export const LIMITS = {
   sideFileBytes: 16 * MIB,
   settingsBytes: 4 * MIB,
   jsonRequestBytes: 32 * MIB,
+  jsonValues: 2_000_000,
   uploadBytes: 256 * MIB,
   thumbnailSourceBytes: 64 * MIB,
   thumbnailSourcePixels: 64_000_000,

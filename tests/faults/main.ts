@@ -3,6 +3,7 @@ import { parseArgs } from "node:util";
 import { crowd } from "./crowd.ts";
 import { damagedDatabase, fullDisk, vanishingRoot } from "./disks.ts";
 import { kills } from "./kills.ts";
+import { limits } from "./limits.ts";
 import { Rig, type Scenario } from "./rig.ts";
 
 const SCENARIOS: Record<string, Scenario> = {
@@ -11,6 +12,7 @@ const SCENARIOS: Record<string, Scenario> = {
   "damaged-database": damagedDatabase,
   "vanishing-root": vanishingRoot,
   "crowd": crowd,
+  "limits": limits,
 };
 
 const { values, positionals } = parseArgs({

@@ -52,16 +52,15 @@ export class Rig implements AsyncDisposable {
     }
   }
 
-  /** `prefix` is a command that runs the program, such as one that limits it. */
-  async start(prefix: string[] = []): Promise<void> {
+  async start(variables: Record<string, string> = {}): Promise<void> {
     const { env, settings } = this.net.options({
       folder_paths: { loras: this.roots },
       recipes_path: this.disk.path("recipes"),
     });
     await Deno.writeTextFile(`${this.data}/settings.json`, JSON.stringify(settings), { createNew: true })
       .catch(() => "They are there from an earlier start.");
-    const command = [...prefix, ...await bundleCommand(), "--data-dir", this.data, "--port", "0"];
-    this.program = new Program(command, { env: { ...env, HOME: this.disk.path("home") } });
+    const command = [...await bundleCommand(), "--data-dir", this.data, "--port", "0"];
+    this.program = new Program(command, { env: { ...env, ...variables, HOME: this.disk.path("home") } });
     this.url = await this.program.url();
   }
 

@@ -2,6 +2,7 @@ import { licenseFlags } from "../../src/formats/civitai.ts";
 import { AppError } from "../../src/formats/errors.ts";
 import { isSimilar, similarLengths, surePieces } from "../../src/formats/fuzzy.ts";
 import { parseExactJson, parseJson } from "../../src/formats/json.ts";
+import { LIMITS } from "../../src/formats/limits.ts";
 import { examineModelFile } from "../../src/formats/model_file.ts";
 import { relativeInside } from "../../src/formats/paths.ts";
 import { type ByteSource, encodeSafetensors, readSafetensorsHeader } from "../../src/formats/safetensors.ts";
@@ -33,6 +34,13 @@ describe("JSON", () => {
       const text = `{"meta":{"seed":${seed}},"text":"${seed}"}`;
       expect(JSON.stringify(parseExactJson(text, "a.json"))).toBe(text);
     })));
+
+  it("refuses more values than the limit, and counts none inside a text", () => {
+    const commas = (count: number) => "0,".repeat(count);
+    expect(() => parseJson(`[${commas(LIMITS.jsonValues)}0]`, "a.json")).toThrow("a.json holds more than the limit");
+    expect(parseJson(`[${commas(LIMITS.jsonValues - 1)}0]`, "a.json")).toHaveLength(LIMITS.jsonValues);
+    expect(parseJson(`["\\"${commas(LIMITS.jsonValues)}"]`, "a.json")).toHaveLength(1);
+  });
 
   it("names the file and the line of a syntax error", () =>
     fc.assert(

@@ -7,6 +7,8 @@ import { DownloadRequest } from "./request.ts";
 import { INTERRUPTED, type Interruption, Runner } from "./runner.ts";
 import { type Download, type DownloadChange, DownloadStore, END_STATUSES, type NewDownload } from "./store.ts";
 
+const SAVE_AGAIN_MS = 2000;
+
 export interface AddOptions {
   /** Without it, a request that is in the queue already is not added again. */
   id?: string;
@@ -28,11 +30,16 @@ function requestOf({ request, model_id, model_version_id, file_params }: Downloa
   });
 }
 
+function endOf({ status, completed_at }: DownloadChange): DownloadChange | undefined {
+  return END_STATUSES.some((one) => one === status) ? { completed_at: completed_at ?? Date.now() / 1000 } : undefined;
+}
+
 /** The queue. It starts rows in their order, a few at a time, and survives a restart. */
 export class Downloads {
   readonly store: DownloadStore;
   readonly #downloader: Downloader;
   readonly #running = new Map<string, { runner: Runner; ended: Promise<void> }>();
+  readonly #unsaved = new Map<string, { row: Download; timer: ReturnType<typeof setTimeout> }>();
   readonly #locks = new Locks();
   /** A command that owns the data folder for a moment runs only the rows that it asked for. */
   #askedFor: Set<string> | undefined = new Set();
@@ -41,13 +48,14 @@ export class Downloads {
     this.store = new DownloadStore(services.db, services.events);
     this.#downloader = new Downloader(services, this.store);
     services.settings.onChange(() => this.#startNext());
+    services.cleanup.defer(() => this.#unsaved.forEach(({ timer }) => clearTimeout(timer)));
     services.cleanup.defer(async () => void await Promise.all(this.#running.values().map(({ ended }) => ended)));
   }
 
   /** Goes on with what was in the queue when the program stopped. */
   start(): void {
     this.#askedFor = undefined;
-    this.#startNext().catch((error: unknown) => this.services.log.error("The downloads could not start", error));
+    this.#startLater();
   }
 
   async add(wanted: DownloadRequest, { id, name, source, fileParams }: AddOptions = {}): Promise<Download> {
@@ -86,7 +94,7 @@ export class Downloads {
       jobs.stopping.addEventListener("abort", resolve);
       listening.defer(() => jobs.stopping.removeEventListener("abort", resolve));
       if (jobs.stopping.aborted) throw new AppError("unavailable", "The program is stopping.");
-      const row = await this.store.get(id);
+      const row = this.#unsaved.get(id)?.row ?? await this.store.get(id);
       if (!row) throw new AppError("not_found", "The download was removed from the queue.");
       if (row.completed_at !== null) return row;
       await changed;
@@ -94,7 +102,7 @@ export class Downloads {
   }
 
   live(row: Download): Download {
-    return this.#running.get(row.download_id)?.runner.live(row) ?? row;
+    return this.#running.get(row.download_id)?.runner.live(row) ?? this.#unsaved.get(row.download_id)?.row ?? row;
   }
 
   /** False if it is not in the queue. */
@@ -161,6 +169,7 @@ export class Downloads {
   async #changing<Result>(change: () => Promise<Result>): Promise<Result> {
     try {
       using _ = await this.#locks.acquire("queue");
+      for (const [id, { row }] of [...this.#unsaved]) await this.#settle(id, row);
       return await change();
     } finally {
       await this.#startNext();
@@ -168,26 +177,47 @@ export class Downloads {
   }
 
   async #startNext(): Promise<void> {
-    const { settings, jobs, log } = this.services;
+    const { settings, jobs } = this.services;
     using _ = await this.#locks.acquire("queue");
-    for (const waiting of jobs.stopping.aborted ? [] : await this.store.queue()) {
-      const id = waiting.download_id;
+    for (const row of jobs.stopping.aborted ? [] : await this.store.queue()) {
+      const id = row.download_id;
       if (this.#running.size >= settings.values.download_concurrency) return;
-      if (!waiting.request || waiting.status === "paused" || this.#running.has(id)) continue;
+      if (!row.request || row.status === "paused" || this.#running.has(id) || this.#unsaved.has(id)) continue;
       if (this.#askedFor && !this.#askedFor.has(id)) continue;
-      const row = (await this.store.update(id, { status: "downloading", started_at: Date.now() / 1000 }))!;
       const runner = new Runner(this.services, this.store, this.#downloader, row);
-      const report = (error: unknown): void => log.error("The queue of downloads failed", error);
       const ended = runner.outcome.then(async (change) => {
-        await this.#conclude((await this.store.get(id))!, change).finally(() => this.#running.delete(id));
-        this.#startNext().catch(report);
-      }).catch(report);
+        await this.#settle(id, change).finally(() => this.#running.delete(id));
+        this.#startLater();
+      }).catch(this.#report);
       this.#running.set(id, { runner, ended });
     }
   }
 
+  #startLater(): void {
+    this.#startNext().catch(this.#report);
+  }
+
+  readonly #report = (error: unknown): void => this.services.log.error("The queue of downloads failed", error);
+
+  /** A full drive may hold the database too. The outcome is then kept here, and written when there is room. */
+  async #settle(id: string, change: DownloadChange): Promise<void> {
+    const { events, jobs } = this.services, row = await this.store.get(id);
+    clearTimeout(this.#unsaved.get(id)?.timer);
+    try {
+      if (row) await this.#conclude(row, change);
+      this.#unsaved.delete(id);
+    } catch (error) {
+      if (!(error instanceof AppError)) throw error;
+      if (jobs.stopping.aborted) return;
+      // Every change to the queue begins by writing what is unsaved.
+      const timer = setTimeout(() => this.#changing(() => Promise.resolve()).catch(this.#report), SAVE_AGAIN_MS);
+      this.#unsaved.set(id, { row: { ...row!, ...change, ...endOf(change) } as Download, timer });
+      events.emit("downloadsChanged", undefined);
+    }
+  }
+
   async #conclude(row: Download, change: DownloadChange): Promise<void> {
-    const hasEnded = END_STATUSES.some((status) => status === change.status);
+    const hasEnded = endOf(change) !== undefined;
     const bytes = change.bytes_downloaded ?? row.bytes_downloaded;
     const keepsPart = !hasEnded || (bytes > 0 && (change.status === "failed" || change.reason === "skipped"));
     if (!keepsPart) {
@@ -195,7 +225,7 @@ export class Downloads {
     }
     await this.store.update(row.download_id, {
       ...change,
-      ...hasEnded && { completed_at: change.completed_at ?? Date.now() / 1000 },
+      ...endOf(change),
       ...!keepsPart && { part_path: null },
     });
   }

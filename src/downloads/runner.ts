@@ -64,7 +64,7 @@ export class Runner {
   async #run(job: JobControl): Promise<void> {
     const { download_id: id, request } = this.row;
     const { events, cleanup } = this.services;
-    let latest = this.row;
+    let latest = await this.store.update(id, { status: "downloading", started_at: Date.now() / 1000 }) ?? this.row;
     using _ = events.on("download", (row) => latest = row.download_id === id ? row : latest);
     using reports = new Throttle(REPORT_INTERVAL_MS, () => {
       this.#samples.push({ time: performance.now(), bytes: this.#progress.bytes_downloaded });

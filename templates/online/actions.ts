@@ -6,7 +6,7 @@ import { type ChangeReply, offerUndo } from "../organize/undo.ts";
 import { kindAddress } from "../shell/addresses.ts";
 import type { ActionTarget } from "../shell/extension.ts";
 import type { Store } from "../shell/store.ts";
-import { tellOfDownloads } from "./everywhere.ts";
+import { tellOfDownloads } from "./toasts.ts";
 
 export async function fetchMany({ t, api, layers, toast }: Store, kind: string, request: object): Promise<void> {
   toast(t("online.fetching"));

@@ -2,6 +2,7 @@
 import { html } from "htm/preact";
 import { Check, RotateCcw } from "lucide-preact";
 import type { VNode } from "preact";
+import { useEffect, useRef } from "preact/hooks";
 import type { Pasted, PlanReply } from "../../src/http/routes/online/downloads.ts";
 import type { ReleaseItem } from "../../src/http/routes/online/updates.ts";
 import { Badge } from "../components/badge.ts";
@@ -32,6 +33,10 @@ export function fits({ size, target }: PlanReply): boolean {
 
 function VersionChoice({ plan, choice, choose }: ChoicesProps): VNode {
   const { t } = useStore();
+  const list = useRef<HTMLElement>(null);
+  useEffect(() => void list.current?.querySelector("label:has(:checked)")?.scrollIntoView({ block: "nearest" }), [
+    plan.name,
+  ]);
   const option = (release: ReleaseItem): VNode => {
     const radio = {
       checked: release.versionId === (choice.version_id ?? plan.version_id),
@@ -48,7 +53,9 @@ function VersionChoice({ plan, choice, choose }: ChoicesProps): VNode {
     `;
   };
   return html`
-    <div class="releases scroll" role="radiogroup" aria-label=${t("versions.title")}>${plan.versions.map(option)}</div>
+    <div class="releases scroll" ref=${list} role="radiogroup" aria-label=${t("versions.title")}>${plan.versions.map(
+      option,
+    )}</div>
   `;
 }
 
@@ -67,7 +74,7 @@ function FileChoice({ plan, choice, choose }: ChoicesProps): VNode {
 
 function PlaceChoice({ plan: { roots, target }, choice, choose }: ChoicesProps): VNode {
   const { t } = useStore(), root = choice.root ?? target?.root ?? "";
-  const options = roots.map(({ path }) => ({ value: path, label: path }));
+  const options = roots.map(({ path, folder_key }) => ({ value: path, label: `${folder_key} · ${path}` }));
   if (!root) options.unshift({ value: root, label: t("downloads.choose_root") });
   const folder = { value: choice.folder ?? target?.folder ?? "", onValue: (folder: string) => choose({ folder }) };
   const reset = { icon: RotateCcw, label: t("downloads.use_template"), onClick: () => choose({ folder: undefined }) };

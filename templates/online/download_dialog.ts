@@ -10,7 +10,7 @@ import type { Closable } from "../shell/layers.ts";
 import { useStore } from "../shell/store.ts";
 import { isModelLink } from "./addresses.ts";
 import { type Choice, Choices, fits } from "./download_choices.ts";
-import { tellOfDownloads } from "./everywhere.ts";
+import { tellOfDownloads } from "./toasts.ts";
 
 const TYPING_PAUSE_MS = 300;
 

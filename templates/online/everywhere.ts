@@ -8,16 +8,11 @@ import { Badge } from "../components/badge.ts";
 import type { ModelProps } from "../shell/extension.ts";
 import { useLive } from "../shell/queries.ts";
 import { type Store, useStore } from "../shell/store.ts";
-import { DOWNLOADS_PATH, isModelLink } from "./addresses.ts";
+import { isModelLink } from "./addresses.ts";
+import { tellOfDownloads } from "./toasts.ts";
 
 export async function openDownload({ layers }: Store, link = ""): Promise<void> {
   void layers.open((await import("./download_dialog.ts")).DownloadDialog, { link });
-}
-
-/** A toast that leads to the page of downloads, unless that is open and shows the same. */
-export function tellOfDownloads({ t, layers, route }: Store, message: string, tone?: "error"): void {
-  if (route.path === DOWNLOADS_PATH) return;
-  layers.toast({ message, tone, action: { label: t("downloads.title"), run: () => route.go(DOWNLOADS_PATH) } });
 }
 
 export function UpdateBadge({ model }: ModelProps): VNode | null {

@@ -48,7 +48,7 @@ function Version(props: VersionProps): VNode {
     icon: Download,
     variant: version.isUpdate ? "primary" : undefined,
     "aria-label": `${t("downloads.add")}: ${name}`,
-    onClick: () => openDownload(store, `${civitai.modelId}@${versionId}`),
+    onClick: () => openDownload(store, `https://civitai.com/models/${civitai.modelId}?modelVersionId=${versionId}`),
   };
   const isOther = versionId !== civitai.id;
   const controls = filePath

@@ -1,5 +1,6 @@
 import { idOfBuild } from "../../src/formats/identify/architectures.ts";
 import type { ModelItem } from "../../src/http/wire/model_item.ts";
+import { CLOSE_MODEL } from "../models/list_query.ts";
 import { type ChangeReply, offerUndo } from "../organize/undo.ts";
 import type { Query } from "../shell/api.ts";
 import type { ModelProps } from "../shell/extension.ts";
@@ -19,9 +20,10 @@ export function fittingLists({ kind, model }: ModelProps): { kind: string; filte
 
 export async function moveToProperFolder(store: Store, kind: string, file_path: string): Promise<void> {
   const { api, route, t } = store;
+  // An open view would go on asking for the model among a kind that it has left.
+  if (route.params.has("model")) route.update(CLOSE_MODEL, { replace: true });
   const reply = await api.post<ChangeReply & { kind: string; item: ModelItem }>(`${kind}/move-to-proper-folder`, {
     file_path,
   });
-  if (route.params.has("model")) route.update({ model: undefined, tab: undefined }, { replace: true });
   offerUndo(store, t("identify.moved", { name: reply.item.model_name, kind: store.kindTitle(reply.kind) }), reply);
 }

@@ -71,7 +71,7 @@ describe("identification in the pages", () => {
     await view.locator(".notice").getByRole("button", { name: "Move to the right folder" }).click();
     await shown([]);
     expect(await app.names({}, "checkpoints")).toContain("stray");
-    await page.getByRole("button", { name: "Undo" }).click();
+    await page.locator(".toast", { hasText: "Moved stray" }).getByRole("button", { name: "Undo" }).click();
     await shown(["stray"]);
   });
 

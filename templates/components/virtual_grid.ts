@@ -95,7 +95,8 @@ export function VirtualGrid<Item>({ list, class: extra, cell, handle, ...rest }:
     handle.current = {
       columns,
       reveal(index): void {
-        const top = topOf(element.current!, scroller()) + Math.floor(index / columns) * pitch;
+        if (!element.current) return;
+        const top = topOf(element.current, scroller()) + Math.floor(index / columns) * pitch;
         const margin = parseFloat(getComputedStyle(scroller()).scrollPaddingTop) || 0;
         scroller().scrollTop += top < margin ? top - margin : Math.max(top + pitch - scroller().clientHeight, 0);
         update.current();

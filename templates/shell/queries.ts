@@ -1,5 +1,6 @@
 /** Hooks that read from the server and stay current. */
-import { useEffect, useRef, useState } from "preact/hooks";
+import { createContext } from "preact";
+import { useContext, useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import { apiAddress, type ApiError, type Query } from "./api.ts";
 import { CONNECTED, type LiveMessage } from "./live.ts";
 import { type Store, useStore } from "./store.ts";
@@ -26,11 +27,14 @@ export function useLive<Message = LiveMessage>(types: readonly string[], listene
   }, [types.join()]);
 }
 
+/** What the refreshes inside a view wait for, because it may change their addresses or take them away. */
+export const BeforeRefresh = createContext<(() => Promise<unknown>) | undefined>(undefined);
+
 /** Calls `refresh` after such messages and after a lost connection: one call at a time, with a pause between. */
 export function useRefresh(types: readonly string[], refresh: () => Promise<unknown>): void {
-  const latest = useLatest(refresh);
+  const latest = useLatest(refresh), before = useContext(BeforeRefresh);
   const state = useRef({ busy: false, due: false, mounted: true }).current;
-  useEffect(() => () => void (state.mounted = false), []);
+  useLayoutEffect(() => () => void (state.mounted = false), []);
   useLive([...types, CONNECTED], async () => {
     state.due = true;
     if (state.busy) return;
@@ -38,7 +42,8 @@ export function useRefresh(types: readonly string[], refresh: () => Promise<unkn
     while (state.due && state.mounted) {
       state.due = false;
       const started = performance.now();
-      await latest.current();
+      await before?.();
+      if (state.mounted) await latest.current();
       const pause = Math.min(REFRESH_PAUSE_MS + PAUSE_PER_MS * (performance.now() - started), LONGEST_PAUSE_MS);
       await new Promise((resolve) => setTimeout(resolve, pause));
     }

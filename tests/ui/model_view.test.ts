@@ -75,6 +75,8 @@ describe("the model view", () => {
     await view.getByText("Dry <b> brush").waitFor();
 
     tab.expectErrors(/status of 400.*rename/);
+    // A question about the old path may be under way at the moment of a rename.
+    tab.expectErrors(/status of 404.*path=.*(ink|sumi)\.safetensors/);
     await enter("Edit: File name", "a/b");
     await view.getByRole("alert").waitFor();
     await type("sumi");

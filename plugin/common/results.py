@@ -5,16 +5,19 @@ import json
 import sys
 import threading
 from collections import OrderedDict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 Prompt = Mapping[str, Mapping[str, Any]]
+Plain = str | int | float
 
 #: With its id among a node's inputs, ComfyUI never answers one node from the cache of another.
 RECORDING_INPUTS = {"prompt": "PROMPT", "unique_id": "UNIQUE_ID"}
+KEPT_CHARACTERS = 20_000
 KEPT_NODES = 4000
-KEPT_ITEMS = 200_000
+KEPT_ITEMS = 400_000
+KEPT_ITEMS_OF_A_NODE = 10_000
 
 
 @dataclass(frozen=True)
@@ -25,8 +28,10 @@ class Result:
     model: str | None = None
     #: The text that it put out.
     text: str | None = None
-    #: The values that it was given, by input.
-    values: Mapping[str, str] | None = None
+    #: The plain values that it was given, by input.
+    inputs: Mapping[str, Plain] | None = None
+    #: What it put out, by slot, with None for all but plain values.
+    outputs: tuple[Plain | None, ...] = ()
 
 
 #: By their place in a list. A node that was given no list has only the first.
@@ -38,6 +43,12 @@ _recording_types: set[str] = set()
 _lock = threading.Lock()
 
 
+def plain(value: object) -> Plain | None:
+    """The value, if it could have been typed into a widget."""
+    is_plain = isinstance(value, int | float) or (isinstance(value, str) and len(value) <= KEPT_CHARACTERS)
+    return value if isinstance(value, Plain) and is_plain else None
+
+
 def _executing() -> tuple[str | None, int]:
     """The run that ComfyUI is in, and the place in a list for which it has called the current node."""
     host = sys.modules.get("comfy_execution.utils")
@@ -45,9 +56,12 @@ def _executing() -> tuple[str | None, int]:
     return (context.prompt_id, context.list_index or 0) if context else (None, 0)
 
 
-def _linked_node(value: object) -> str | None:
-    is_link = isinstance(value, list) and len(value) == 2 and isinstance(value[0], str) and isinstance(value[1], int)
-    return value[0] if isinstance(value, list) and is_link else None
+def links_of(node: Mapping[str, Any]) -> dict[str, tuple[str, int]]:
+    """For each wired input of a prompt's node, the node and the slot that it comes from."""
+    pairs = {
+        name: value for name, value in node.get("inputs", {}).items() if isinstance(value, list) and len(value) == 2
+    }
+    return {name: (source, slot) for name, (source, slot) in pairs.items() if (type(source), type(slot)) == (str, int)}
 
 
 def _signature(prompt: Prompt, node_id: str) -> str:
@@ -56,9 +70,8 @@ def _signature(prompt: Prompt, node_id: str) -> str:
     waiting = [node_id]
     while waiting:
         if (current := waiting.pop()) in prompt and current not in ancestry:
-            inputs = prompt[current].get("inputs", {})
-            ancestry[current] = [prompt[current].get("class_type"), inputs]
-            waiting += filter(None, map(_linked_node, inputs.values()))
+            ancestry[current] = [prompt[current].get("class_type"), prompt[current].get("inputs")]
+            waiting += (source for source, _ in links_of(prompt[current]).values())
     return hashlib.sha256(json.dumps([node_id, ancestry], sort_keys=True, default=str).encode()).hexdigest()
 
 
@@ -69,8 +82,8 @@ class _Recorder:
         self._node: tuple[str | None, str] | None = None
         self._items: Items = {}
 
-    def __call__(self, prompt: Prompt | None, node_id: str | None, *results: Result) -> None:
-        """A node that puts out a list gives a result for each item."""
+    def __call__(self, prompt: Prompt | None, node_id: str | None, result: Result | Iterable[Result]) -> None:
+        """A node that puts out lists gives a result for each item. ComfyUI joins the lists of its calls."""
         if prompt is None or node_id is None or node_id not in prompt:
             return
         run_id, index = _executing()
@@ -78,7 +91,8 @@ class _Recorder:
             if index == 0 or self._node != (run_id, node_id):
                 self._node, self._items = (run_id, node_id), {}
                 self._keep(prompt, node_id, run_id)
-            self._items.update(enumerate(results, index * len(results)))
+            places = range(index if isinstance(result, Result) else len(self._items), KEPT_ITEMS_OF_A_NODE)
+            self._items.update(zip(places, [result] if isinstance(result, Result) else result, strict=False))
 
     def _keep(self, prompt: Prompt, node_id: str, run_id: str | None) -> None:
         _recording_types.add(str(prompt[node_id].get("class_type")))
@@ -111,4 +125,8 @@ def recorded(prompt: Prompt) -> dict[str, Result]:
     """Each result for the item that the calling node is working on. As in ComfyUI, a short list repeats its last."""
     run_id, index = _executing()
     found = recorded_items(prompt, run_id)
-    return {node_id: items.get(index) or items[next(reversed(items))] for node_id, items in found.items()}
+    return {
+        node_id: items.get(index) or items[next(reversed(items))]
+        for node_id, items in found.items()
+        if index in items or len(items) < KEPT_ITEMS_OF_A_NODE
+    }

@@ -2,11 +2,12 @@
 
 import html
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from types import ModuleType
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from ..common.errors import UserError, require
+from ..common.results import Result, plain, record
 from ..common.sockets import ANY, InputTypes, Socket
 
 MAX_LIST_ITEMS = 1_000_000
@@ -14,6 +15,7 @@ MAX_STATUS_CHARACTERS = 20_000
 
 NODE_ID = {"unique_id": "UNIQUE_ID"}
 WORKFLOW = {"prompt": "PROMPT", "extra_pnginfo": "EXTRA_PNGINFO"}
+_PLACE = {"in_prompt": "PROMPT", "at_node": "UNIQUE_ID"}
 
 
 class Each(NamedTuple):
@@ -45,7 +47,8 @@ class Node:
     OUTPUTS: ClassVar[Mapping[str, str | Each]] = {}
     NEEDS: ClassVar[Package | None] = None
 
-    FUNCTION = "run"
+    FUNCTION = "run_and_record"
+    run: Callable[..., Any]
     DESCRIPTION: ClassVar[str]
     RETURN_NAMES: ClassVar[tuple[str, ...]]
     RETURN_TYPES: ClassVar[tuple[str, ...]]
@@ -60,7 +63,25 @@ class Node:
 
     @classmethod
     def INPUT_TYPES(cls) -> InputTypes:
-        return {"required": cls.REQUIRED, "optional": cls.OPTIONAL, "hidden": cls.HIDDEN}
+        return {"required": cls.REQUIRED, "optional": cls.OPTIONAL, "hidden": {**cls.HIDDEN, **_PLACE}}
+
+    def run_and_record(self, in_prompt: Any = None, at_node: Any = None, **inputs: object) -> Any:
+        """Keeps the outputs, so that Save Image knows the prompt, seed or LoRA that a wire carried."""
+        reply = self.run(**inputs)
+        outputs = reply.get("result", ()) if isinstance(reply, dict) else reply
+        if isinstance(in_prompt, list):
+            (in_prompt,), (at_node,) = in_prompt, at_node
+        if any(self.OUTPUT_IS_LIST):
+            lists = [value if is_list else [value] for value, is_list in zip(outputs, self.OUTPUT_IS_LIST, strict=True)]
+            record(in_prompt, at_node, _items_of(lists))
+        else:
+            record(in_prompt, at_node, Result(outputs=tuple(map(plain, outputs))))
+        return reply
+
+
+def _items_of(lists: Sequence[Sequence[object]]) -> Iterator[Result]:
+    for index in range(max(map(len, lists))):
+        yield Result(outputs=tuple(plain(items[min(index, len(items) - 1)]) if items else None for items in lists))
 
 
 def text(tooltip: str, default: str = "", **options: object) -> Socket:

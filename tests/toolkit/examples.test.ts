@@ -47,8 +47,8 @@ describe("the example workflows", needsComfyUI, () => {
       );
       expect(others).toEqual([]);
       // The labels take up to 256 pixels at the side, and up to 80 at the top.
-      expect(width - 3 * 64).toSatisfy((side) => side > 32 && side <= 256);
-      expect(height - 2 * 64).toSatisfy((top) => top > 16 && top <= 80);
+      const [side, top] = [width - 3 * 64, height - 2 * 64];
+      expect(side > 32 && side <= 256 && top > 16 && top <= 80, `${name}: ${width} × ${height}`).toBe(true);
     }
   });
 });

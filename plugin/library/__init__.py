@@ -4,7 +4,7 @@ from typing import Any
 
 from ..manager.config import is_lm_remote
 from ..manager.host import attach, installed_packs
-from . import lora_loaders, model_loaders, pools, prompts, remote_ids, stackers
+from . import lora_loaders, metadata, model_loaders, pools, prompts, remote_ids, stackers
 
 _NODES: dict[str, type] = {
     "Lora Loader": lora_loaders.LoraLoader,
@@ -31,6 +31,7 @@ _NODES: dict[str, type] = {
 NODE_CLASS_MAPPINGS: dict[str, type] = {
     **{f"{name} (LoraManager)": node for name, node in _NODES.items()},
     **remote_ids.remote_nodes(_NODES),
+    **metadata.NODE_CLASS_MAPPINGS,
 }
 
 
@@ -39,4 +40,6 @@ def setup(server: Any) -> bool:
         # Its scripts would add their own widgets to our nodes, so it keeps its ids whichever pack loads last.
         for node_id in [node_id for node_id in NODE_CLASS_MAPPINGS if node_id.endswith(remote_ids.SUFFIX)]:
             del NODE_CLASS_MAPPINGS[node_id]
-    return attach(server)
+    if is_attached := attach(server):
+        metadata.setup(server)
+    return is_attached

@@ -1,5 +1,6 @@
 import type { Feature, Foundation } from "../foundation.ts";
 import type { Library } from "../library/library.ts";
+import { Generations } from "./generations.ts";
 import { Graphs } from "./graphs.ts";
 import { Resolver } from "./resolver.ts";
 import { TagList } from "./tag_list.ts";
@@ -13,13 +14,16 @@ export interface Comfy extends Feature {
   tags: TagList;
   graphs: Graphs;
   usage: Usage;
+  generations: Generations;
 }
 
 export function openComfy(services: Foundation & { library: Library }): Promise<Comfy> {
   const { library, settings, cleanup } = services;
   const usage = new Usage(services, library.roots);
+  const resolver = new Resolver(library, settings);
   return Promise.resolve({
-    resolver: new Resolver(library, settings),
+    resolver,
+    generations: new Generations(library, resolver, settings),
     wildcards: new Wildcards(services),
     tags: new TagList(services),
     graphs: new Graphs(),

@@ -52,6 +52,9 @@ export class Usage {
         }
       }
       await add(db, counts, { day, count: 1 });
+    }).catch((error: unknown) => {
+      this.#countedRuns.delete(runId);
+      throw error;
     });
     for (const kind of new Set(models.map(({ kind }) => kind.id))) this.base.events.emit("modelsChanged", { kind });
   }

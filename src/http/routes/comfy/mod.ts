@@ -1,5 +1,6 @@
 import type { App } from "../../../app.ts";
 import type { Api } from "../../api.ts";
+import { imageRoutes } from "./images.ts";
 import { lmRemoteRoutes } from "./lm_remote.ts";
 import { nodeRoutes } from "./nodes.ts";
 import { promptRoutes } from "./prompts.ts";
@@ -8,7 +9,17 @@ import { runRoutes } from "./runs.ts";
 import { sendingRoutes } from "./sending.ts";
 
 export function comfyRoutes(api: Api, app: App): void {
-  for (const declare of [lmRemoteRoutes, nodeRoutes, promptRoutes, comfyRecipeRoutes, runRoutes, sendingRoutes]) {
+  for (
+    const declare of [
+      lmRemoteRoutes,
+      imageRoutes,
+      nodeRoutes,
+      promptRoutes,
+      comfyRecipeRoutes,
+      runRoutes,
+      sendingRoutes,
+    ]
+  ) {
     declare(api, app);
   }
 }

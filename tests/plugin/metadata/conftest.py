@@ -1,0 +1,3 @@
+from tests.plugin.toolkit.conftest import base
+
+__all__ = ["base"]

@@ -42,12 +42,14 @@ export function BackupSettings(): VNode {
     <${Button} icon=${Download} onClick=${() => download(store, "backup/export")} children=${t("backup.export")} />
     <${Button} icon=${Upload} onClick=${restoreFile} children=${t("backup.import")} />
   `;
+  // The marks keep the path in order in a right-to-left line.
+  const folder = status.data && `\u2066${status.data.status.folder}\u2069`;
   const snapshot = html`<${Button} icon=${Archive} onClick=${takeSnapshot}>${t("backup.snapshot")}<//>`;
   return html`
     <${SettingRow} label=${t("backup.file")} hint=${t("backup.file_hint")} children=${transfer} />
     <${SwitchSetting} name="backup_auto_enabled" />
     <${NumberSetting} name="backup_retention_count" min=${1} max=${1000} />
-    <${SettingRow} label=${t("backup.snapshots")} hint=${status.data?.status.folder} children=${snapshot} />
+    <${SettingRow} label=${t("backup.snapshots")} hint=${folder} children=${snapshot} />
     <${Loaded} query=${status} children=${list} />
   `;
 }

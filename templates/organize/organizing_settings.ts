@@ -44,7 +44,9 @@ function KindTemplate({ kind }: { kind: string }): VNode {
       <ul class="template-examples" aria-label=${t("template.examples")} aria-busy=${preview.loading}>${examples}</ul>
     </div>
   `;
-  const area = html`<textarea rows="2" dir="auto" ...${priorities} ...${controlOf(tags.row.name)} />`;
+  const area = html`<textarea class="priority-tags" rows="2" dir="auto" ...${priorities} ...${
+    controlOf(tags.row.name)
+  } />`;
   return html`
     <${SettingRow} wide ...${templates.row} error=${templates.row.error ?? preview.error?.message} children=${editor} />
     <${SettingRow} wide ...${tags.row} children=${area} />

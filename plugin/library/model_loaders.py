@@ -39,7 +39,7 @@ class _ModelLoader:
 
     @classmethod
     def INPUT_TYPES(cls) -> InputTypes:
-        name = (OpenChoices(cls.CHOICES.names()), {} if cls.CAN_DRAW else {"control_after_generate": "fixed"})
+        name = (OpenChoices(cls.CHOICES.names()), {} if cls.CAN_DRAW else {"control_after_generate": True})
         base_model = (
             OpenChoices([ANY_BASE_MODEL, *cls.CHOICES.base_models()]),
             {"default": ANY_BASE_MODEL, "tooltip": "Choose only among the models with this base model."},

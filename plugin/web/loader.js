@@ -62,7 +62,7 @@ app.registerExtension({
     if (error && isLibraryNode(definition)) keepSavedValues(type);
   },
   nodeCreated(node) {
-    // Older front ends ignore the declared "fixed", and would load another model on every run.
+    // The default would load another model on every run, and older front ends take a declared "fixed" for a name.
     const control = node.widgets?.find(({ name }) => name === "control_after_generate");
     if (control && isLibraryNode(node.constructor.nodeData)) control.value = "fixed";
   },

@@ -18,6 +18,8 @@ with start_comfyui(pathlib.Path(sys.argv[1]), json.loads(sys.argv[3]), packs) as
 `;
 const SETTINGS = {
   "Comfy.TutorialCompleted": true,
+  "Comfy.Minimap.Visible": false,
+  "LiteGraph.Canvas.MaximumFps": 8,
   "Comfy.Notification.ShowVersionUpdates": false,
   "Comfy.Workflow.ShowMissingModelsWarning": false,
   "Comfy.Workflow.ShowMissingNodesWarning": false,

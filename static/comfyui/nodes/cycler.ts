@@ -92,7 +92,7 @@ export function addCycler(session: Session, node: GraphNode, name: string): Pane
   const panel = addPanel(session, node, name, {
     // Upstream's index of an earlier run would win over the one that is shown.
     read: (saved) => ({ ...withDefaults(DEFAULTS, saved), execution_index: null, next_index: null }),
-    height: (config) => 220 + 28 * (Number(!config.use_same_clip_strength) + Number(config.use_preset_strength)),
+    height: (config) => 204 + 28 * (Number(!config.use_same_clip_strength) + Number(config.use_preset_strength)),
     view: (panel) => html`<${CyclerView} panel=${panel} found=${found} />`,
   });
   const { widget } = panel;

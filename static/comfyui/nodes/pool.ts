@@ -116,7 +116,7 @@ export function addPool(session: Session, node: GraphNode, name: string): Panel<
   const found = signal<Stretch | undefined>(undefined);
   const panel = addPanel(session, node, name, {
     read: (saved) => withDefaults(DEFAULTS, saved),
-    height: () => 390,
+    height: () => 360,
     grows: true,
     view: (panel) => html`<${PoolView} panel=${panel} found=${found} />`,
   });

@@ -93,7 +93,7 @@ function RandomizerView({ node, panel: { value, edit } }: { node: GraphNode; pan
 export function addRandomizer(session: Session, node: GraphNode, name: string): Panel<Config> {
   const panel = addPanel(session, node, name, {
     read: (saved) => withDefaults(DEFAULTS, saved),
-    height: (config) => 196 + 28 * (Number(!config.use_same_clip_strength) + Number(config.use_recommended_strength)),
+    height: (config) => 180 + 28 * (Number(!config.use_same_clip_strength) + Number(config.use_recommended_strength)),
     view: (panel) => html`<${RandomizerView} node=${node} panel=${panel} />`,
   });
   const { widget } = panel;

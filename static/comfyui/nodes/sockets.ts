@@ -24,6 +24,8 @@ export function growInputs(session: Session, node: GraphNode, prefix: string, ty
 /** `base_model` narrows a loader's dropdown, and with it what "control after generate" steps through. */
 export function narrowModels(session: Session, node: GraphNode, input: string, subType: string): void {
   const file = widgetOf(node, input)!, base = widgetOf(node, "base_model")!;
+  // Older front ends give it the label of the control above it.
+  Object.assign(widgetOf(node, "control_filter_list") ?? {}, { label: "control filter" });
   const latest = latestOnly();
   let whole = file.options.values, narrowed: unknown, isChosenAnew = false;
   session.follow(node, () => {

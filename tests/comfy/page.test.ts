@@ -54,7 +54,11 @@ describe("ComfyUI's page", needsComfyUI, () => {
     const before = [await graph.values(loader), await graph.values(toggle), await graph.values(checkpoint)];
     expect(before[1].toggle_trigger_words[0].items.map(({ active }) => active)).toEqual([true, false]);
     expect(before[2].control_after_generate).toBe("fixed");
-    expect((await graph.save()).nodes[1].widgets_values).toMatchObject([{ textWidgetName: "text" }, "<lora:ink:0.35> ", [{}]]);
+    expect((await graph.save()).nodes[1].widgets_values).toMatchObject([
+      { textWidgetName: "text" },
+      "<lora:ink:0.35> ",
+      [{}],
+    ]);
     await graph.saveAndReload();
     expect([await graph.values(loader), await graph.values(toggle), await graph.values(checkpoint)]).toEqual(before);
 
@@ -99,7 +103,12 @@ describe("ComfyUI's page", needsComfyUI, () => {
     const text = await graph.add("Text (LoraManager)");
     const stacker = await graph.add("Lora Stacker (LoraManager)", { text: "<lora:ink:1>" });
     const info = await graph.add("Lora Info (LoraManager)");
-    for (const [typed, option] of [["long h", "long_hair"], ["/character lo", "dragon"], ["__war", "colours/warm"], ["emb:blu", "neg/blurry"]]) {
+    for (
+      const [typed, option] of [["long h", "long_hair"], ["/character lo", "dragon"], ["__war", "colours/warm"], [
+        "emb:blu",
+        "neg/blurry",
+      ]]
+    ) {
       await page.getByPlaceholder(/^Prompt\./).pressSequentially(typed);
       await page.getByRole("option", { name: option }).click();
     }
@@ -107,7 +116,9 @@ describe("ComfyUI's page", needsComfyUI, () => {
 
     await graph.connect(stacker, 0, info, "lora_source");
     await page.getByRole("button", { name: "ink", exact: true }).click();
-    await eventually(async () => expect(await page.getByLabel("Notes", { exact: true }).inputValue()).toBe("best at 0.6"));
+    await eventually(async () =>
+      expect(await page.getByLabel("Notes", { exact: true }).inputValue()).toBe("best at 0.6")
+    );
     await page.getByLabel("Notes", { exact: true }).fill("also good at 1");
     await page.getByLabel("Notes", { exact: true }).blur();
     await expectValues(graph, info, { lora_info: { name: "ink", notes: "also good at 1" } });
@@ -139,7 +150,11 @@ describe("ComfyUI's page", needsComfyUI, () => {
 
     const namesIn = (stack: string) => JSON.parse(stack).map(([name]) => name).join();
     await graph.connect(cycler, 0, shown, "source");
-    expect((await runBatch(graph, 3, shown)).map(namesIn)).toEqual(["glow.safetensors", "styles/ink.safetensors", "glow.safetensors"]);
+    expect((await runBatch(graph, 3, shown)).map(namesIn)).toEqual([
+      "glow.safetensors",
+      "styles/ink.safetensors",
+      "glow.safetensors",
+    ]);
 
     await graph.connect(randomizer, 0, shown, "source");
     const listed = async () => (await graph.values(randomizer)).loras.map(({ strength }) => strength);
@@ -150,7 +165,9 @@ describe("ComfyUI's page", needsComfyUI, () => {
     const first = await listed(), runs = (await runBatch(graph, 3, shown)).map(strengthsIn);
     expect(runs[0]).toEqual(first);
     expect(new Set(runs.map(String)).size).toBeGreaterThan(1);
-    await expectValues(graph, randomizer, { randomizer_config: { last_used: runs[2].map((strength) => ({ strength })) } });
+    await expectValues(graph, randomizer, {
+      randomizer_config: { last_used: runs[2].map((strength) => ({ strength })) },
+    });
     const announced = await listed();
     expect((await runBatch(graph, 1, shown)).map(strengthsIn)).toEqual([announced]);
     await page.screenshot({ path: "/tmp/comfy-5.png" }); // SHOT
@@ -178,7 +195,9 @@ describe("ComfyUI's page", needsComfyUI, () => {
       const saved = await graph.save();
       const wires = ({ nodes }) =>
         nodes.filter(({ type }) => type.includes("LoraManager"))
-          .flatMap(({ id, inputs }) => inputs.filter(({ link }) => link).map(({ name, link }) => `${id} ${name} ${link}`)).sort();
+          .flatMap(({ id, inputs }) =>
+            inputs.filter(({ link }) => link).map(({ name, link }) => `${id} ${name} ${link}`)
+          ).sort();
       expect(wires(saved)).toEqual(wires(workflow));
       return (id: number) => workflow.nodes.find((node) => node.id === id).widgets_values;
     };
@@ -187,7 +206,11 @@ describe("ComfyUI's page", needsComfyUI, () => {
     await expectValues(graph, 78, { text: saved(78)[1] });
     await expectValues(graph, 75, { ckpt_name: saved(75)[0], control_after_generate: "fixed", base_model: "Any" });
     await expectValues(graph, 77, { unet_name: saved(77)[0], weight_dtype: "default", base_model: "Any" });
-    await expectValues(graph, 55, { default_active: true, allow_strength_adjustment: false, orinalMessage: saved(55)[4] });
+    await expectValues(graph, 55, {
+      default_active: true,
+      allow_strength_adjustment: false,
+      orinalMessage: saved(55)[4],
+    });
     await expectValues(graph, 80, { lora_info: saved(80)[0] });
     await graph.page.screenshot({ path: "/tmp/comfy-6.png" }); // SHOT
     // SAVE await expectValues(graph, 60, { file_format: "jpeg", quality: 100, webp_method: 6, embed_workflow: false, save_with_metadata: true, add_loras_to_prompt: false, add_counter_to_filename: true, save_as_recipe: false });
@@ -198,7 +221,12 @@ describe("ComfyUI's page", needsComfyUI, () => {
     await expectValues(graph, 50, { allow_strength_adjustment: false, toggle_trigger_words: saved(50)[2] });
 
     saved = await load("wan-control-lora");
-    await expectValues(graph, 107, { low_mem_load: false, merge_loras: true, text: saved(107)[1], loras: saved(107)[2] });
+    await expectValues(graph, 107, {
+      low_mem_load: false,
+      merge_loras: true,
+      text: saved(107)[1],
+      loras: saved(107)[2],
+    });
 
     saved = await load("randomizer");
     await expectValues(graph, 74, { pool_config: saved(74)[0] });

@@ -4,7 +4,10 @@ import { eventually, expect } from "../support/testing.ts";
 import type { GraphPage } from "../support/comfyui.ts";
 
 export async function loraWith(path: string, words: string[], sidecar: object = {}) {
-  return { ...model(path, { civitai: { trainedWords: words }, ...sidecar }), [`${path}.png`]: await picture(7, 96, 128) };
+  return {
+    ...model(path, { civitai: { trainedWords: words }, ...sidecar }),
+    [`${path}.png`]: await picture(7, 96, 128),
+  };
 }
 
 /** Puts files into ComfyUI's folders, and waits until its manager lists them. */

@@ -93,6 +93,11 @@ class Server:
         except OSError:
             return False
 
+    def token(self):
+        command = ["deno", "run", "-A", "--config", str(CHECKOUT / "deno.json"), str(CHECKOUT / "main.ts"), "token"]
+        command += ["--data-dir", str(self.base / "manager")]
+        return subprocess.check_output(command, env=environment(self.base, None), text=True).strip()
+
     def rescan(self):
         """Resolves when the library lists, and has hashed, what is on disk now."""
         eventually(lambda: self.answers("/api/lm/health-check"))
@@ -128,7 +133,7 @@ class ComfyUI(Server):
         return [outputs.get(name, {}).get("text", []) for name in previews]
 
 
-def _environment(home, extra):
+def environment(home, extra):
     """A home of its own, so that nothing of the developer's is read or written. Only Deno's cache is shared."""
     inherited = {key: value for key, value in os.environ.items() if not key.startswith(("LM_REMOTE", "LORA_MANAGER"))}
     if deno := shutil.which("deno"):
@@ -141,7 +146,7 @@ def _environment(home, extra):
 def _running(kind, command, base, port, env, ready_path):
     log_file = base / "output.log"
     with log_file.open("wb") as log:
-        process = subprocess.Popen(command, cwd=base, env=_environment(base, env), stdout=log, stderr=log)
+        process = subprocess.Popen(command, cwd=base, env=environment(base, env), stdout=log, stderr=log)
     try:
         server = kind(f"http://127.0.0.1:{port}", base, process, log_file)
         eventually(lambda: server.answers(ready_path), seconds=600)

@@ -8,6 +8,8 @@ import { after, eventually } from "./testing.ts";
 
 export const needsComfyUI = { skip: !Deno.env.get("COMFYUI_DIR") };
 
+const PATIENCE_MS = 300_000;
+
 const HOST = `
 import json, pathlib, sys
 from tests.plugin.hosts import start_comfyui
@@ -51,6 +53,8 @@ async function start(packs: Packs, env: Record<string, string>): Promise<Host> {
   let url = "";
   for await (const text of child.stdout.pipeThrough(new TextDecoderStream())) if ((url += text).endsWith("\n")) break;
   if (!url) throw new Error("ComfyUI did not start.");
+  // The page does not wait long for a manager that is still starting.
+  await (await fetch(`${url.trim()}/loras_static/comfyui/main.js`)).text();
   return { url: url.trim(), disk, [Symbol.asyncDispose]: stop };
 }
 
@@ -189,6 +193,7 @@ export function useComfyUI(packs: Packs = {}, env = () => ({})): () => Promise<G
     const graph = new GraphPage(await openTab({ url }, "/system_stats"), url, disk);
     // ComfyUI's page would ask its makers' servers about versions and missing nodes.
     await graph.page.context().route(({ hostname }) => hostname !== "127.0.0.1", (route) => route.abort());
+    graph.page.context().setDefaultTimeout(PATIENCE_MS);
     await graph.tab.visit("/");
     graph.tab.expectErrors(OWN_ERRORS);
     await graph.clear();

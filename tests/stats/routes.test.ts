@@ -104,6 +104,16 @@ describe("statistics", () => {
     expect((await app.get("loras/usage-timeline")).periods).toContainEqual({ period: daysAgo(1), uses: 1 });
   });
 
+  it("keeps its counts when the database is damaged", async () => {
+    await using app = await usedLibrary();
+    await app.services.organizer.upkeep.run();
+    await app.restart(() => app.disk.write({ "data/library.db": "This is no longer a database. ".repeat(50) }));
+    expect((await app.get("stats/usage-analytics")).data).toMatchObject({
+      total_executions: 101,
+      top_loras: [{ name: "ink", usage_count: 7 }, { name: "oil", usage_count: 2 }],
+    });
+  });
+
   it("answers for an empty library, and names a wrong parameter", async () => {
     await using app = await testApp();
     expect((await app.get("stats/insights")).data).toEqual({ insights: [] });

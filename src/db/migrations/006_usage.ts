@@ -1,3 +1,5 @@
+import { keepTable } from "./002_organize.ts";
+
 const recount = (row: string): string =>
   `UPDATE models SET usage_count = (SELECT coalesce(sum(count), 0) FROM usage WHERE kind = ${row}.kind AND sha256 = ${row}.sha256)`;
 
@@ -11,6 +13,8 @@ export const usage = [
   ) STRICT, WITHOUT ROWID`,
   "CREATE TABLE usage_runs (day TEXT PRIMARY KEY, count INTEGER NOT NULL) STRICT, WITHOUT ROWID",
   "CREATE TABLE usage_imports (file TEXT PRIMARY KEY) STRICT, WITHOUT ROWID",
+  ...["usage", "usage_runs", "usage_imports"].map(keepTable),
+  // Not kept: a rebuilt index gives its models other ids.
   `CREATE TABLE usage_unhashed (
     model_id INTEGER NOT NULL REFERENCES models (id) ON DELETE CASCADE,
     day TEXT NOT NULL,

@@ -106,7 +106,7 @@ describe("statistics", () => {
 
   it("keeps its counts when the database is damaged", async () => {
     await using app = await usedLibrary();
-    await app.services.organizer.upkeep.run();
+    await app.services.organizer.backups.snapshot("manual");
     await app.restart(() => app.disk.write({ "data/library.db": "This is no longer a database. ".repeat(50) }));
     expect((await app.get("stats/usage-analytics")).data).toMatchObject({
       total_executions: 101,

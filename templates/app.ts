@@ -74,11 +74,10 @@ function Frame(): VNode {
 }
 
 export function App({ store }: { store: Store }): VNode {
-  return html`
-    <${StoreContext.Provider} value=${store}>
-      <${ExtensionContext.Provider} value=${FEATURES}>
-        <${Frame} />
-        <//>
-        <//>
+  const frame = html`
+    <${ExtensionContext.Provider} value=${FEATURES}>
+      <${Frame} />
+      <//>
   `;
+  return html`<${StoreContext.Provider} value=${store}>${frame}<//>`;
 }

@@ -11,7 +11,6 @@ export interface BadgeProps {
 }
 
 export function Badge({ tone, icon, title, children }: BadgeProps): VNode {
-  return html`<span class=${classes("badge", tone)} title=${title}>${
-    icon && html`<${icon} size=${12} />`
-  }${children}</span>`;
+  const mark = icon && html`<${icon} size=${12} />`;
+  return html`<span class=${classes("badge", tone)} title=${title}>${mark}${children}</span>`;
 }

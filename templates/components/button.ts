@@ -39,7 +39,6 @@ export function Button({ variant, icon, href, class: extra, onClick, children, .
 }
 
 export function IconButton({ label, class: extra, ...rest }: ButtonProps & { icon: Icon; label: string }): VNode {
-  return html`<${Button} variant="quiet" class=${
-    classes("icon", extra)
-  } aria-label=${label} title=${label} ...${rest} />`;
+  const named = { "aria-label": label, title: label };
+  return html`<${Button} variant="quiet" class=${classes("icon", extra)} ...${named} ...${rest} />`;
 }

@@ -59,13 +59,10 @@ export function Dialog({ title, close, size, class: extra, submit, footer, child
   // A stray click must not throw away a form.
   const onMouseDown = (event: Event): unknown => event.target === element.current && !submit && close();
 
+  const frame = { class: classes("dialog", size, extra), tabindex: -1, "aria-labelledby": id, onCancel, onMouseDown };
+  const yes = { variant: submit?.danger ? "danger" : "primary", disabled: submit?.disabled, "aria-busy": state.busy };
   return html`
-    <dialog ref=${element} class=${classes(
-      "dialog",
-      size,
-      extra,
-    )} tabindex="-1" aria-labelledby=${id} onCancel=${onCancel}
-      onMouseDown=${onMouseDown}>
+    <dialog ref=${element} ...${frame}>
       <form onSubmit=${onSubmit}>
         <div class="dialog-head">
           <h2 id=${id} dir="auto">${title}</h2>
@@ -81,8 +78,7 @@ export function Dialog({ title, close, size, class: extra, submit, footer, child
             ${footer}
             ${submit && html`
               <${Button} onClick=${() => close()}>${t("common.cancel")}<//>
-              <${Button} type="submit" variant=${submit.danger ? "danger" : "primary"} disabled=${submit
-                .disabled} aria-busy=${state.busy}>${submit.label}<//>
+              <${Button} type="submit" ...${yes}>${submit.label}<//>
             `}
           </div>
         `}

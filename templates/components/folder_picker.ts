@@ -49,32 +49,26 @@ function FolderPicker({ title, action, start = "", forModels, run, close }: Fold
   };
   const found = Object.entries(listing.data?.would_add ?? {}).filter(([, paths]) => paths.length > 0);
 
-  const folders = ({ path, folders }: Listing): VNode =>
-    folders.length === 0 ? html`<p class="state muted">${t("picker.empty")}</p>` : html`
-      <ul>
-        ${folders.map((folder) =>
-          html`
-            <li key=${folder.path}>
-              <button type="button" class="list-row" onClick=${() => visit(folder.path)}>
-                <${path ? Folder : HardDrive} size=${16} />
-                <bdi class="truncate grow">${folder.name}</bdi>
-                <${ChevronRight} size=${14} class="flip" />
-              </button>
-            </li>
-          `
-        )}
-      </ul>
+  const row = (folder: Listing["folders"][number]): VNode =>
+    html`
+      <li key=${folder.path}>
+        <button type="button" class="list-row" onClick=${() => visit(folder.path)}>
+          <${listing.data?.path ? Folder : HardDrive} size=${16} />
+          <bdi class="truncate grow">${folder.name}</bdi>
+          <${ChevronRight} size=${14} class="flip" />
+        </button>
+      </li>
     `;
+  const folders = ({ folders }: Listing): VNode =>
+    folders.length > 0 ? html`<ul>${folders.map(row)}</ul>` : html`<p class="state muted">${t("picker.empty")}</p>`;
+  const goUp = (): void => visit(listing.data?.parent ?? "");
+  const field = { "aria-label": t("picker.path"), placeholder: t("picker.path_hint"), onKeyDown };
   const submit = { label: action ?? t("picker.choose"), disabled: !typed.trim(), run: choose };
   return html`
     <${Dialog} title=${title} close=${close} submit=${submit}>
       <div class="row nowrap">
-        <${IconButton} icon=${ArrowUp} label=${t("picker.up")} disabled=${!path} onClick=${() =>
-          visit(listing.data?.parent ?? "")} />
-        <${TextInput} class="grow" dir="ltr" autofocus aria-label=${t("picker.path")} placeholder=${t(
-          "picker.path_hint",
-        )} value=${typed}
-          onValue=${setTyped} onKeyDown=${onKeyDown} />
+        <${IconButton} icon=${ArrowUp} label=${t("picker.up")} disabled=${!path} onClick=${goUp} />
+        <${TextInput} class="grow" dir="ltr" autofocus value=${typed} onValue=${setTyped} ...${field} />
       </div>
       <div class="picker-list scroll">
         <${Loaded} query=${listing}>${folders}<//></div>

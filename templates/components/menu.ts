@@ -4,7 +4,6 @@ import type { VNode } from "preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
 import type { MenuEntry, MenuItem, OpenMenu } from "../shell/layers.ts";
 import { useStore } from "../shell/store.ts";
-import { classes } from "./button.ts";
 
 const MARGIN = 8;
 
@@ -62,10 +61,9 @@ export function Menu({ menu }: { menu: OpenMenu }): VNode {
       close();
       void attempt(run);
     };
+    const role = checked === undefined ? "menuitem" : "menuitemcheckbox";
     return html`
-      <button type="button" role=${checked === undefined
-        ? "menuitem"
-        : "menuitemcheckbox"} aria-checked=${checked} class=${classes(danger && "danger")} onClick=${choose}>
+      <button type="button" role=${role} aria-checked=${checked} class=${danger && "danger"} onClick=${choose}>
         <span class="menu-icon">${mark && html`<${mark} size=${16} />`}</span>
         <span class="truncate">${label}</span>
         ${hint && html`<kbd aria-hidden="true">${hint}</kbd>`}

@@ -22,18 +22,13 @@ export function Tabs({ label, tabs, current, onChoose, children }: TabsProps): V
     onChoose(id);
     document.getElementById(prefix + id)?.focus();
   };
+  const tab = ({ id, label }: TabsProps["tabs"][number]): VNode => {
+    const state = { "aria-selected": id === current, tabindex: id === current ? 0 : -1, onClick: () => onChoose(id) };
+    return html`<button type="button" role="tab" id=${prefix + id} ...${state}>${label}</button>`;
+  };
   return html`
     <div class="tabs">
-      <div role="tablist" aria-label=${label} onKeyDown=${onKeyDown}>
-        ${tabs.map(({ id, label }) =>
-          html`
-            <button type="button" role="tab" id=${prefix + id} aria-selected=${id === current} tabindex=${id === current
-              ? 0
-              : -1}
-              onClick=${() => onChoose(id)}>${label}</button>
-          `
-        )}
-      </div>
+      <div role="tablist" aria-label=${label} onKeyDown=${onKeyDown}>${tabs.map(tab)}</div>
       <div role="tabpanel" aria-labelledby=${prefix + current}>${children}</div>
     </div>
   `;

@@ -31,14 +31,11 @@ export function previewOf(model: ModelItem): MediaProps {
 export function Badges({ kind, model }: ModelProps): VNode {
   const { t } = useStore();
   const { problems, offline, version_count, civitai } = model;
+  const causes = problems.map(({ message }) => message).join("\n");
   return html`
     <span class="badges">
       ${offline && html`<${Badge} icon=${Unplug}>${t("model.offline")}<//>`}
-      ${problems.length > 0 && html`
-        <${Badge} tone="warning" icon=${TriangleAlert} title=${problems.map(({ message }) => message).join("\n")}>${t(
-          "model.problem",
-        )}<//>
-      `}
+      ${causes && html`<${Badge} tone="warning" icon=${TriangleAlert} title=${causes}>${t("model.problem")}<//>`}
       ${(version_count ?? 0) > 1 && civitai.modelId && html`
         <a class="badge" href=${kindAddress(kind, { civitai_model_id: civitai.modelId })}>
           <${Layers} size=${12} />${t("model.versions", { count: version_count! })}
@@ -76,7 +73,10 @@ function useCard(
     onDragStart({ dataTransfer }: DragEvent): void {
       dataTransfer!.setData(DRAG_TYPE, kind);
       dataTransfer!.setData("text/plain", promptSyntax(kind, model, settings.value));
-      browser.dragged.value = browser.target(model);
+      const { paths } = browser.dragged.value = browser.target(model);
+      // Several models are dragged as the count that the selection bar shows.
+      const count = paths.length > 1 && document.querySelector(".selection-bar strong");
+      if (count) dataTransfer!.setDragImage(count, -12, 0);
     },
     onDragEnd: () => browser.dragged.value = undefined,
   };
@@ -91,14 +91,12 @@ function useCard(
         ...${extra}><${icon} size=${15} /></button>
     `;
   };
-  const words = triggerWords(model);
+  const words = triggerWords(model), href = route.with({ model: model.id });
   const prominent = actionsFor({ kind, paths: [model.file_path], model }).filter(({ action }) => action.prominent);
   return {
     attributes,
     isSelected,
-    link: html`<a class="card-link truncate" href=${
-      route.with({ model: model.id })
-    } title=${name} draggable=${false}><bdi>${name}</bdi></a>`,
+    link: html`<a class="card-link truncate" href=${href} title=${name} draggable=${false}><bdi>${name}</bdi></a>`,
     check: tool(Check, t("select.one"), select, {
       class: "over card-check",
       role: "checkbox",
@@ -123,13 +121,10 @@ function useCard(
 export function Card({ model, index }: CardProps): VNode {
   const { format, settings } = useStore(), { kind } = useBrowser();
   const { attributes, isSelected, link, check, star, tools } = useCard({ model, index });
+  const look = classes("card", isSelected && "selected", (model.offline || model.missing) && "absent");
   const facts = [baseModelOf(model), settings.value.show_version_on_card && model.civitai.name].filter(Boolean);
   return html`
-    <article class=${classes(
-      "card",
-      isSelected && "selected",
-      (model.offline || model.missing) && "absent",
-    )} ...${attributes}>
+    <article class=${look} ...${attributes}>
       <div class="card-picture">
         <${Media} ...${previewOf(model)} />
         ${check}${star}${tools}

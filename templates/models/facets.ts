@@ -8,7 +8,7 @@ import { TextInput } from "../components/fields.ts";
 import type { FacetFilter, FacetValue } from "../shell/extension.ts";
 import { useStore } from "../shell/store.ts";
 import { applyFilter, filtersExcept, toggled } from "./list_query.ts";
-import { Section, SideRow, useCounts } from "./sidebar_parts.ts";
+import { Section, SideRow, type SideRowProps, useCounts } from "./sidebar_parts.ts";
 
 export const NO_TAGS = "__no_tags__";
 export const LICENSE_FILTERS = [
@@ -22,14 +22,16 @@ const MOST_TAGS = 100;
 function Values({ values, row }: { values: FacetValue[]; row(value: FacetValue): VNode }): VNode {
   const { t } = useStore();
   const [all, setAll] = useState(false);
+  const label = t(all ? "common.show_less" : "common.show_more");
+  const toggle = { type: "button", class: "side-more", onClick: () => setAll(!all) };
   return html`
     ${(all ? values : values.slice(0, FIRST_VALUES)).map(row)}
-    ${values.length > FIRST_VALUES && html`
-      <button type="button" class="side-more" onClick=${() => setAll(!all)}>${t(
-        all ? "common.show_less" : "common.show_more",
-      )}</button>
-    `}
+    ${values.length > FIRST_VALUES && html`<button ...${toggle}>${label}</button>`}
   `;
+}
+
+function ticked(active: boolean): Pick<SideRowProps, "active" | "icon"> {
+  return { active, icon: active ? SquareCheck : Square };
 }
 
 /** A chosen value stays in the list when nothing has it, so that it can be taken off. */
@@ -44,13 +46,13 @@ export function FacetSection({ facet, minor }: { facet: FacetFilter; minor?: boo
   const { data } = useCounts<never>(route, { ...filtersExcept(store, param), ...query });
   const chosen = store.route.params.getAll(param);
   const all = withChosen(data ? values(data, store) : [], chosen);
-  const row = ({ value, count, label = value }: FacetValue): VNode =>
-    html`
-      <${SideRow} key=${value} label=${label} count=${count} icon=${chosen.includes(value)
-        ? SquareCheck
-        : Square} active=${chosen.includes(value)}
-        onClick=${() => applyFilter(store, toggled(store, param, value))} />
-    `;
+  const row = ({ value, count, label = value }: FacetValue): VNode => {
+    const state = {
+      ...ticked(chosen.includes(value)),
+      onClick: () => applyFilter(store, toggled(store, param, value)),
+    };
+    return html`<${SideRow} key=${value} label=${label} count=${count} ...${state} />`;
+  };
   return (all.length > 1 || chosen.length > 0) && html`
     <${Section} title=${store.t(label)} folded=${minor && chosen.length === 0}>
       <${Values} values=${all} row=${row} />
@@ -74,27 +76,23 @@ export function TagSection(): VNode | false {
   const choose = (tag: string, param: string, other: string): void =>
     applyFilter(store, { ...toggled(store, param, tag), [other]: params.getAll(other).filter((one) => one !== tag) });
   const row = ({ value, count, label = value }: Partial<FacetValue> & { value: string }): VNode => {
-    const isIn = included.includes(value), isOut = excluded.includes(value);
+    const include = (): void => choose(value, "tag_include", "tag_exclude");
+    const exclude = (): void => choose(value, "tag_exclude", "tag_include");
+    const isOut = excluded.includes(value);
+    const state = isOut
+      ? { icon: Ban, class: "struck", onClick: exclude }
+      : { ...ticked(included.includes(value)), count, onClick: include };
+    const ban = { icon: Ban, label: t("filter.exclude", { tag: label }), "aria-pressed": isOut, onClick: exclude };
     return html`
-      <${SideRow} key=${value} label=${label} count=${isOut ? undefined : count} icon=${isOut
-        ? Ban
-        : isIn
-        ? SquareCheck
-        : Square} active=${isIn} class=${isOut && "struck"}
-        onClick=${() =>
-          isOut ? choose(value, "tag_exclude", "tag_include") : choose(value, "tag_include", "tag_exclude")}>
-        <${IconButton} icon=${Ban} label=${t("filter.exclude", { tag: label })} aria-pressed=${isOut} onClick=${() =>
-          choose(value, "tag_exclude", "tag_include")} />
+      <${SideRow} key=${value} label=${label} ...${state}>
+        <${IconButton} ...${ban} />
         <//>
     `;
   };
+  const finder = { "aria-label": t("filter.find_tag"), placeholder: t("filter.find_tag"), onValue: setText };
   return (all.length > 0 || text !== "" || Boolean(data && params.has("tag_include"))) && html`
     <${Section} title=${t("model.tags")}>
-      ${(all.length > FIRST_VALUES || text) && html`
-        <${TextInput} class="side-find" aria-label=${t("filter.find_tag")} placeholder=${t(
-          "filter.find_tag",
-        )} value=${text} onValue=${setText} />
-      `}
+      ${(all.length > FIRST_VALUES || text) && html`<${TextInput} class="side-find" value=${text} ...${finder} />`}
       <${Values} values=${text ? all : [...all, { value: NO_TAGS, label: t("filter.no_tags") }]} row=${row} />
     <//>
   `;
@@ -103,15 +101,10 @@ export function TagSection(): VNode | false {
 export function LicenseSection({ counts }: { counts: Record<string, number> }): VNode {
   const store = useStore();
   const isUsed = LICENSE_FILTERS.some(({ added }) => store.route.params.has(added.split("=")[0]!));
-  return html`
-    <${Section} title=${store.t("license.title")} folded=${!isUsed}>
-      ${LICENSE_FILTERS.map(({ added, label }) => {
-        const [param = "", value] = added.split("=");
-        const active = store.route.params.get(param) === value;
-        return html`<${SideRow} label=${store.t(label)} count=${counts[added]} icon=${
-          active ? SquareCheck : Square
-        } active=${active} onClick=${() => applyFilter(store, { [param]: active ? undefined : value })} />`;
-      })}
-    <//>
-  `;
+  const row = ({ added, label }: typeof LICENSE_FILTERS[number]): VNode => {
+    const [param = "", value] = added.split("="), active = store.route.params.get(param) === value;
+    const onClick = (): void => applyFilter(store, { [param]: active ? undefined : value });
+    return html`<${SideRow} label=${store.t(label)} count=${counts[added]} onClick=${onClick} ...${ticked(active)} />`;
+  };
+  return html`<${Section} title=${store.t("license.title")} folded=${!isUsed}>${LICENSE_FILTERS.map(row)}<//>`;
 }

@@ -32,26 +32,25 @@ export function FilterChips(): VNode | null {
     return `${label ? t(label) : name}: ${value || "/"}`;
   };
   const needsAll = route.params.get("tag_logic") === "all";
+  const chip = ([name, value]: [string, string]): VNode => {
+    const text = describe(name, value), label = t("common.remove_named", { name: text });
+    const remove = (): void => applyFilter(store, toggled(store, name, value));
+    return html`
+      <button type="button" class="chip active" aria-label=${label} onClick=${remove}>
+        <bdi class="truncate">${text}</bdi><${X} size=${12} />
+      </button>
+    `;
+  };
+  const switchLogic = (): void => applyFilter(store, { tag_logic: needsAll ? undefined : "all" });
+  const save = (): void => void saveFilter(store, kind);
   return html`
     <div class="filter-chips row">
-      ${filters.map(([name, value]) =>
-        html`
-          <button type="button" class="chip active" aria-label=${t("common.remove_named", {
-            name: describe(name, value),
-          })} onClick=${() => applyFilter(store, toggled(store, name, value))}>
-            <bdi class="truncate">${describe(name, value)}</bdi><${X} size=${12} />
-          </button>
-        `
-      )}
+      ${filters.map(chip)}
       ${route.params.getAll("tag_include").length > 1 && html`
-        <${Button} variant="quiet" onClick=${() => applyFilter(store, { tag_logic: needsAll ? undefined : "all" })}>${t(
-          needsAll ? "filter.all_tags" : "filter.any_tag",
-        )}<//>
+        <${Button} variant="quiet" onClick=${switchLogic}>${t(needsAll ? "filter.all_tags" : "filter.any_tag")}<//>
       `}
       <${Button} variant="quiet" href=${route.with(withoutFilters(store))}>${t("filter.clear")}<//>
-      <${Button} variant="quiet" icon=${BookmarkPlus} onClick=${() => void saveFilter(store, kind)}>${t(
-        "filter.save",
-      )}<//>
+      <${Button} variant="quiet" icon=${BookmarkPlus} onClick=${save}>${t("filter.save")}<//>
     </div>
   `;
 }

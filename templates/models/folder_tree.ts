@@ -37,14 +37,14 @@ function buildTree(folders: { value: string; count: number }[]): FolderNode {
   return top;
 }
 
+interface DropTargetProps {
+  onDrop(target: ActionTarget): unknown;
+  class?: string;
+  children: ComponentChildren;
+}
+
 /** Takes the cards that are dragged onto it. */
-export function DropTarget(
-  { onDrop, class: extra, children, ...rest }: {
-    onDrop(target: ActionTarget): unknown;
-    class?: string;
-    children: ComponentChildren;
-  },
-): VNode {
+export function DropTarget({ onDrop, class: extra, children, ...rest }: DropTargetProps): VNode {
   const { attempt } = useStore(), { dragged, clearSelection } = useBrowser();
   const [isOver, setOver] = useState(false);
   const over = (event: DragEvent): void => {
@@ -61,14 +61,9 @@ export function DropTarget(
     clearSelection();
     void attempt(() => onDrop(target));
   };
-  return html`
-    <div class=${classes(
-      "drop-target",
-      isOver && "over-drop",
-      extra,
-    )} onDragEnter=${over} onDragOver=${over} onDragLeave=${() => setOver(false)} onDrop=${drop}
-      ...${rest}>${children}</div>
-  `;
+  const dragging = { onDragEnter: over, onDragOver: over, onDragLeave: () => setOver(false), onDrop: drop };
+  const look = classes("drop-target", isOver && "over-drop", extra);
+  return html`<div class=${look} ...${dragging} ...${rest}>${children}</div>`;
 }
 
 function Branch({ node, depth }: { node: FolderNode; depth: number }): VNode {
@@ -92,20 +87,20 @@ function Branch({ node, depth }: { node: FolderNode; depth: number }): VNode {
         .map(({ label, icon, run }) => ({ label: t(label), icon, run: () => run(target, store) })),
     ]);
   const href = route.with({ ...CLOSE_MODEL, shelf: undefined, folder: current === node.path ? undefined : node.path });
+  const row = { label: node.name, count: node.count, icon: isOpen ? FolderOpen : Folder, href };
+  const twisty = {
+    "aria-expanded": isOpen,
+    "aria-label": t("folder.expand", { name: node.name }),
+    onClick: () => setChoice(!isOpen),
+    onDragEnter: () => setChoice(true),
+  };
+  const moveHere = (models: ActionTarget): Promise<void> => moveToFolder(store, models, node.path);
   return html`
     <li>
-      <${DropTarget} class="folder" style=${`--depth:${depth}`} onDrop=${(models: ActionTarget) =>
-        moveToFolder(store, models, node.path)} onContextMenu=${openMenu}>
-        <${SideRow} label=${node.name} count=${node.count} icon=${isOpen
-          ? FolderOpen
-          : Folder} href=${href} active=${current === node.path} />
+      <${DropTarget} class="folder" style=${`--depth:${depth}`} onDrop=${moveHere} onContextMenu=${openMenu}>
+        <${SideRow} ...${row} active=${current === node.path} />
         ${node.children.size > 0 && html`
-          <button type="button" class="twisty" aria-expanded=${isOpen} aria-label=${t("folder.expand", {
-            name: node.name,
-          })} onClick=${() => setChoice(!isOpen)}
-            onDragEnter=${() => setChoice(true)}>
-            <${ChevronRight} size=${13} class="flip" />
-          </button>
+          <button type="button" class="twisty" ...${twisty}><${ChevronRight} size=${13} class="flip" /></button>
         `}
       <//>
       ${isOpen && html`<${Branches} node=${node} depth=${depth + 1} />`}
@@ -120,13 +115,12 @@ function Branches({ node, depth }: { node: FolderNode; depth: number }): VNode {
     const { compare } = new Intl.Collator(boot.settings.language, { numeric: true });
     return [...node.children.values()].sort((a, b) => compare(a.name, b.name));
   }, [node]);
+  const showMore = (): void => setShown(shown * 3);
   return html`
     <ul>
       ${sorted.slice(0, shown).map((child) => html`<${Branch} key=${child.name} node=${child} depth=${depth} />`)}
       ${sorted.length > shown && html`
-        <li><button type="button" class="side-more" onClick=${() => setShown(shown * 3)}>${t(
-          "common.show_more",
-        )}</button></li>
+        <li><button type="button" class="side-more" onClick=${showMore}>${t("common.show_more")}</button></li>
       `}
     </ul>
   `;

@@ -20,25 +20,21 @@ function Nothing({ status }: { status?: KindStatus }): VNode {
   const shelf = shelfOf(store);
   const isScanning = status?.scanning ||
     jobs.value.some((job) => job.type === "scan" && job.scope === kind && job.status === "running");
-  const add = html`<${Button} variant="primary" icon=${FolderPlus} onClick=${() => void addFolders(store, kind)}>${
-    t("library.add_folder")
-  }<//>`;
+  const choose = (): void => void addFolders(store, kind);
+  const add = html`<${Button} variant="primary" icon=${FolderPlus} onClick=${choose}>${t("library.add_folder")}<//>`;
 
   if (!kinds.value.find(({ id }) => id === kind)?.has_folders) {
     const state = kinds.value.some(({ has_folders }) => has_folders) ? "no_folders" : "welcome";
-    return html`<${EmptyState} icon=${FolderOpen} title=${t(`empty.${state}`)} hint=${
-      t(`empty.${state}_hint`)
-    }>${add}<//>`;
+    const words = { title: t(`empty.${state}`), hint: t(`empty.${state}_hint`) };
+    return html`<${EmptyState} icon=${FolderOpen} ...${words}>${add}<//>`;
   }
   if (activeFilters(store).length > 0) {
+    const canWiden = route.params.has("search") && !shelf && !route.params.has("fuzzy_search");
+    const wider = route.with({ fuzzy_search: true, search_tags: true, search_creator: true });
     return html`
       <${EmptyState} icon=${SearchX} title=${t("empty.no_match")} hint=${t("empty.no_match_hint")}>
         <${Button} href=${route.with(withoutFilters(store))}>${t("filter.clear")}<//>
-        ${route.params.has("search") && !shelf && !route.params.has("fuzzy_search") && html`
-          <${Button} href=${route.with({ fuzzy_search: true, search_tags: true, search_creator: true })}>${t(
-            "search.wider",
-          )}<//>
-        `}
+        ${canWiden && html`<${Button} href=${wider}>${t("search.wider")}<//>`}
       <//>
     `;
   }
@@ -58,14 +54,11 @@ function Nothing({ status }: { status?: KindStatus }): VNode {
 function TableHead(): VNode {
   const { t, route } = useStore();
   const [current, direction = "asc"] = (route.params.get("sort_by") ?? "name").split(":");
-  const sorter = (key: string, label: string, extra?: string): VNode =>
-    html`
-      <a class=${classes("sorter", extra)} href=${route.with({
-        sort_by: `${key}:${key === current && direction === "asc" ? "desc" : "asc"}`,
-      })}>
-        ${t(label)}${key === current && html`<${direction === "asc" ? ArrowUp : ArrowDown} size=${12} />`}
-      </a>
-    `;
+  const sorter = (key: string, label: string, extra?: string): VNode => {
+    const href = route.with({ sort_by: `${key}:${key === current && direction === "asc" ? "desc" : "asc"}` });
+    const arrow = key === current && html`<${direction === "asc" ? ArrowUp : ArrowDown} size=${12} />`;
+    return html`<a class=${classes("sorter", extra)} href=${href}>${t(label)}${arrow}</a>`;
+  };
   return html`
     <div class="table-row table-head">
       <span></span><span></span>

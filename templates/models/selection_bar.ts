@@ -21,19 +21,16 @@ export function SelectionBar(): VNode | null {
       <${Button} variant="quiet" class="collapses" icon=${icon} title=${label}
         onClick=${run}><span>${label}</span><//>
     `;
+  const selectAll = { variant: "quiet", class: "link", onClick: browser.selectAll };
+  const openMenu = (event: MouseEvent): void => layers.openMenu(event, asMenu(items));
   return html`
     <div class="selection-bar" role="toolbar" aria-label=${t("select.label")}>
       <${IconButton} icon=${X} label=${t("select.clear")} onClick=${browser.clearSelection} />
       <strong role="status">${t("select.count", { count })}</strong>
-      ${count < total &&
-        html`<${Button} variant="quiet" class="link" onClick=${browser.selectAll}>${
-          t("select.all", { count: total })
-        }<//>`}
+      ${count < total && html`<${Button} ...${selectAll}>${t("select.all", { count: total })}<//>`}
       <span class="divider"></span>
       ${items.filter(({ action }) => AT_HAND.includes(action.label)).map(button)}
-      <${IconButton} icon=${Ellipsis} label=${t("common.more_actions")} aria-haspopup="menu" onClick=${(
-        event: MouseEvent,
-      ) => layers.openMenu(event, asMenu(items))} />
+      <${IconButton} icon=${Ellipsis} label=${t("common.more_actions")} aria-haspopup="menu" onClick=${openMenu} />
     </div>
   `;
 }

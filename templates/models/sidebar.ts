@@ -11,8 +11,16 @@ import { useStore } from "../shell/store.ts";
 import { useBrowser } from "./browser.ts";
 import { FacetSection, LICENSE_FILTERS, LicenseSection, TagSection } from "./facets.ts";
 import { DropTarget, FolderTree } from "./folder_tree.ts";
-import { activeFilters, applyFilter, filtersExcept, shelfOf, SHELVES, withoutFilters } from "./list_query.ts";
-import { currentFilter, forgetFilter, savedFilters } from "./saved_filters.ts";
+import {
+  activeFilters,
+  applyFilter,
+  filtersExcept,
+  type Shelf,
+  shelfOf,
+  SHELVES,
+  withoutFilters,
+} from "./list_query.ts";
+import { currentFilter, forgetFilter, type SavedFilter, savedFilters } from "./saved_filters.ts";
 import { Section, SideRow, useCounts } from "./sidebar_parts.ts";
 
 const SHELF_ICONS = { duplicates: Copy, excluded: EyeOff, missing: FileQuestionMark };
@@ -35,43 +43,37 @@ export function Sidebar({ status }: { status?: KindStatus }): VNode {
         onClick=${() => applyFilter(store, { [param]: !active || undefined })} />
     `;
   });
+  const savedRow = (filter: SavedFilter): VNode => {
+    const place = { href: `${kindAddress(kind)}?${filter.query}`, active: filter.query === currentFilter(store) };
+    const label = t("common.remove_named", { name: filter.name });
+    const remove = html`<${IconButton} icon=${X} label=${label} onClick=${() => forgetFilter(store, filter)} />`;
+    return html`<${SideRow} key=${filter.name} label=${filter.name} icon=${Bookmark} ...${place}>${remove}<//>`;
+  };
+  const shelfRow = (name: Shelf): VNode => {
+    const place = { href: kindAddress(kind, { shelf: name }), active: shelf === name };
+    const count = onShelf[name] || undefined;
+    return html`<${SideRow} label=${t(`shelf.${name}`)} icon=${SHELF_ICONS[name]} count=${count} ...${place} />`;
+  };
+  const everything = { href: route.with(withoutFilters(store)), active: !shelf && activeFilters(store).length === 0 };
+  const hasCounts = Boolean(status?.counts.listed) && added.every((one) => one in counts);
   const close = (): void => void (drawerOpen.value = false);
+  const closeAfterLink = (event: Event): unknown => (event.target as Element).closest("a") && close();
   return html`
     <div class="drawer-backdrop" onClick=${close}></div>
-    <aside class="sidebar scroll" aria-label=${t("sidebar.label")} onClick=${(event: Event) =>
-      (event.target as Element).closest("a") && close()}>
+    <aside class="sidebar scroll" aria-label=${t("sidebar.label")} onClick=${closeAfterLink}>
       <div class="side-section">
         <${DropTarget} onDrop=${(models: ActionTarget) => moveToFolder(store, models, "")}>
-          <${SideRow} label=${t("filter.all")} icon=${Images} count=${status?.counts.listed} href=${route.with(
-            withoutFilters(store),
-          )} active=${!shelf && activeFilters(store).length === 0} />
+          <${SideRow} label=${t("filter.all")} icon=${Images} count=${status?.counts.listed} ...${everything} />
         <//>
         ${flagRows}
-        ${saved.map((filter) =>
-          html`
-            <${SideRow} key=${filter.name} label=${filter.name} icon=${Bookmark} href=${`${
-              kindAddress(kind)
-            }?${filter.query}`} active=${filter.query === currentFilter(store)}>
-              <${IconButton} icon=${X} label=${t("common.remove_named", { name: filter.name })} onClick=${() =>
-                forgetFilter(store, filter)} />
-              <//>
-          `
-        )}
+        ${saved.map(savedRow)}
       </div>
       <${FolderTree} />
       <${FacetSection} facet=${mainFacet} />
       <${TagSection} />
       ${minorFacets.map((facet) => html`<${FacetSection} key=${facet.param} facet=${facet} minor />`)}
-      ${Boolean(status?.counts.listed) && added.every((one) => one in counts) &&
-        html`<${LicenseSection} counts=${counts} />`}
-      <${Section} title=${t("shelf.title")}>
-        ${SHELVES.map((name) =>
-          html`
-            <${SideRow} label=${t(`shelf.${name}`)} icon=${SHELF_ICONS[name]} count=${onShelf[name] ||
-              undefined} href=${kindAddress(kind, { shelf: name })} active=${shelf === name} />
-          `
-        )}
-      <//>
+      ${hasCounts && html`<${LicenseSection} counts=${counts} />`}
+      <${Section} title=${t("shelf.title")}>${SHELVES.map(shelfRow)}<//>
     </aside>
   `;
 }

@@ -66,12 +66,11 @@ function ModelSearch(): VNode {
   });
   const openOptions = (event: MouseEvent): void =>
     layers.openMenu(event, ["search_tags", "search_creator", "fuzzy_search"].map(option));
+  const options = { label: t("search.options"), onClick: openOptions };
   return html`
     <${SearchInput} ref=${input} label=${t("search.label")} maxlength=${SEARCH_LENGTH} value=${text} onValue=${onValue}
       onKeyDown=${onKeyDown}>
-      <${IconButton} icon=${SlidersHorizontal} label=${t(
-        "search.options",
-      )} aria-haspopup="menu" onClick=${openOptions} />
+      <${IconButton} icon=${SlidersHorizontal} aria-haspopup="menu" ...${options} />
       <//>
   `;
 }
@@ -123,9 +122,8 @@ function ViewButton(): VNode {
       flag("group_by_model"),
       flag("blur_mature_content"),
     ]);
-  return html`<${IconButton} icon=${isTable ? List : LayoutGrid} label=${
-    t("view.label")
-  } aria-haspopup="menu" onClick=${open} />`;
+  const icon = isTable ? List : LayoutGrid;
+  return html`<${IconButton} icon=${icon} label=${t("view.label")} aria-haspopup="menu" onClick=${open} />`;
 }
 
 export function Toolbar(): VNode {

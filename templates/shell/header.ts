@@ -61,9 +61,8 @@ function ThemeButton(): VNode {
     run: () => prefer({ theme }),
   }));
   const open = (event: MouseEvent): void => layers.openMenu(event, choices);
-  return html`<${IconButton} icon=${THEME_ICONS[current]} label=${
-    t("theme.label")
-  } aria-haspopup="menu" onClick=${open} />`;
+  const icon = THEME_ICONS[current];
+  return html`<${IconButton} icon=${icon} label=${t("theme.label")} aria-haspopup="menu" onClick=${open} />`;
 }
 
 export function Header(): VNode {

@@ -102,9 +102,8 @@ export class Store {
 
   prefer = (changes: Partial<Preferences>): void => {
     const preferences = this.preferences.value = { ...this.preferences.peek(), ...changes };
-    document.cookie = `${PREFERENCES_COOKIE}=${
-      formatPreferences(preferences)
-    }; path=/; max-age=${YEAR_SECONDS}; samesite=lax`;
+    const lasting = `path=/; max-age=${YEAR_SECONDS}; samesite=lax`;
+    document.cookie = `${PREFERENCES_COOKIE}=${formatPreferences(preferences)}; ${lasting}`;
     document.documentElement.dataset.theme = preferences.theme;
   };
 

@@ -44,7 +44,7 @@ function Actions({ kind, model, editable, change }: OpenModel): VNode {
 /** `index` is the model's place in the list, or -1. */
 export function Bar({ open, index }: { open?: OpenModel; index: number }): VNode {
   const { t, route } = useStore(), { list } = useBrowser();
-  const total = list.total ?? 0;
+  const total = list.total ?? 0, isLast = index === total - 1;
   const close = (): void => route.update(CLOSE_MODEL);
   const step = (by: number) => async (): Promise<void> => {
     const next = await list.fetchAt(index + by);
@@ -56,9 +56,7 @@ export function Bar({ open, index }: { open?: OpenModel; index: number }): VNode
       <${IconButton} icon=${ArrowLeft} class="flip" label=${t("common.close")} onClick=${close} />
       ${index >= 0 && html`
         <${IconButton} icon=${ChevronUp} label=${t("detail.previous")} disabled=${index === 0} onClick=${step(-1)} />
-        <${IconButton} icon=${ChevronDown} label=${t("detail.next")} disabled=${index + 1 === total} onClick=${step(
-          1,
-        )} />
+        <${IconButton} icon=${ChevronDown} label=${t("detail.next")} disabled=${isLast} onClick=${step(1)} />
         <span class="muted small number">${t("detail.position", { at: index + 1, total })}</span>
       `}
       <span class="grow"></span>

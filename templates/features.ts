@@ -15,11 +15,11 @@ export const FEATURES: readonly Extension[] = [
   COMFY,
   MODELS,
   IDENTIFY,
+  ORGANIZE,
   ONLINE,
   RECIPES,
   BATCHES,
   STATS,
-  ORGANIZE,
   TOOLS,
   SETTINGS,
 ];

@@ -51,7 +51,7 @@ export function ModelsPage({ kind }: { kind: string }): VNode {
         ${hasFolders && html`<${Sidebar} status=${status.data} />`}
         <div class="library-main">
           <div class="library-list" inert=${Boolean(openId)}>
-            ${hasFolders && html`<${Toolbar} />`}
+            ${hasFolders && html`<${Toolbar} forGrid=${!shelfView} />`}
             <${FilterChips} />
             <div class="library-scroll scroll">
               <${Notices} status=${status.data} />
@@ -60,7 +60,7 @@ export function ModelsPage({ kind }: { kind: string }): VNode {
             <${ScanProgress} />
             <${SelectionBar} />
           </div>
-          ${openId ? html`<${ModelView} id=${openId} />` : html`<${GridKeys} />`}
+          ${openId ? html`<${ModelView} id=${openId} />` : !shelfView && html`<${GridKeys} />`}
         </div>
       </div>
       <//>

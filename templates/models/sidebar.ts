@@ -73,7 +73,7 @@ export function Sidebar({ status }: { status?: KindStatus }): VNode {
       <${TagSection} />
       ${minorFacets.map((facet) => html`<${FacetSection} key=${facet.param} facet=${facet} minor />`)}
       ${hasCounts && html`<${LicenseSection} counts=${counts} />`}
-      <${Section} title=${t("shelf.title")}>${SHELVES.map(shelfRow)}<//>
+      <div class="side-foot"><${Section} title=${t("shelf.title")}>${SHELVES.map(shelfRow)}<//></div>
     </aside>
   `;
 }

@@ -126,7 +126,7 @@ function ViewButton(): VNode {
   return html`<${IconButton} icon=${icon} label=${t("view.label")} aria-haspopup="menu" onClick=${open} />`;
 }
 
-export function Toolbar(): VNode {
+export function Toolbar({ forGrid }: { forGrid: boolean }): VNode {
   const store = useStore(), { kind, list, drawerOpen } = useBrowser();
   const { t, layers, preferences, prefer } = store;
   const actions = useExtensions("libraryActions").filter(({ when }) => when?.(kind, store) ?? true)
@@ -136,15 +136,18 @@ export function Toolbar(): VNode {
     else prefer({ sidebar: !preferences.value.sidebar });
   };
   const openMenu = (event: MouseEvent): void => layers.openMenu(event, actions.filter(({ prominent }) => !prominent));
+  const gridControls = html`
+    <${ModelSearch} />
+    <span class="toolbar-count muted grow truncate" role="status">
+      ${list.total !== undefined && t("library.count", { count: list.total })}
+    </span>
+    <${SortButton} />
+    <${ViewButton} />
+  `;
   return html`
     <div class="toolbar">
       <${IconButton} icon=${PanelLeft} class="flip" label=${t("sidebar.label")} onClick=${toggleSidebar} />
-      <${ModelSearch} />
-      <span class="toolbar-count muted grow truncate" role="status">
-        ${list.total !== undefined && t("library.count", { count: list.total })}
-      </span>
-      <${SortButton} />
-      <${ViewButton} />
+      ${forGrid ? gridControls : html`<span class="grow"></span>`}
       <${IconButton} icon=${Ellipsis} label=${t("library.actions")} aria-haspopup="menu" onClick=${openMenu} />
       ${actions.filter(({ prominent }) => prominent).map(({ label, icon, run }) =>
         html`<${Button} icon=${icon} class="collapses" title=${label} onClick=${run}><span>${label}</span><//>`

@@ -213,7 +213,16 @@ describe("ComfyUI's page", needsComfyUI, () => {
     });
     await expectValues(graph, 80, { lora_info: saved(80)[0] });
     await graph.page.screenshot({ path: "/tmp/comfy-6.png" }); // SHOT
-    await expectValues(graph, 60, { file_format: "jpeg", quality: 100, webp_method: 6, embed_workflow: false, save_with_metadata: true, add_loras_to_prompt: false, add_counter_to_filename: true, save_as_recipe: false });
+    await expectValues(graph, 60, {
+      file_format: "jpeg",
+      quality: 100,
+      webp_method: 6,
+      embed_workflow: false,
+      save_with_metadata: true,
+      add_loras_to_prompt: false,
+      add_counter_to_filename: true,
+      save_as_recipe: false,
+    });
 
     saved = await load("nunchaku-flux");
     await expectValues(graph, 48, { text: saved(48)[0], loras: saved(48)[1] });

@@ -45,6 +45,7 @@ export function useExamples(): ExampleList {
   const shown = asked || settings.value.show_online_examples ? all : all.filter(({ is_local }) => is_local);
   return {
     ...state,
+    loading: state.loading || ofPreview.loading,
     examples: withPreview(open, ofPreview.data?.meta ?? null, shown),
     withheld: all.length - shown.length,
     showWithheld: () => setAsked(true),

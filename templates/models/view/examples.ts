@@ -132,7 +132,7 @@ export function Examples(): VNode {
   const main = state === "importing" || (count === 0 && loading)
     ? html`<${Loading} />`
     : example
-    ? html`<${Stage} example=${example} at=${at} count=${count} step=${step} />`
+    ? html`<${Stage} example=${example} at=${at} count=${count} loading=${loading} step=${step} />`
     : html`<${DropZone} isEmpty=${count === 0} add=${add}>${online}<//>`;
   return html`
     <div class=${classes("examples", state)} ...${dragging}>

@@ -38,8 +38,13 @@ function asText({ prompt, negative_prompt, settings }: Parameters): string {
   return [prompt, negative_prompt && `Negative prompt: ${negative_prompt}`, line].filter(Boolean).join("\n");
 }
 
-export function ParameterPanel({ parameters }: { parameters: Parameters }): VNode {
+export function ParameterPanel({ parameters, loading }: { parameters?: Parameters; loading: boolean }): VNode {
   const { t, copy } = useStore();
+  if (!parameters) {
+    return html`<p class="parameters muted" role="status">${
+      t(loading ? "common.loading" : "example.no_parameters")
+    }</p>`;
+  }
   const { prompt, negative_prompt, settings } = parameters;
   const head = (part: string, text: string): VNode =>
     html`

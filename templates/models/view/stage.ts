@@ -24,6 +24,8 @@ interface StageProps {
   example: ShownExample;
   at: number;
   count: number;
+  /** Whether more may yet be learnt about it. */
+  loading: boolean;
   step(by: number): void;
 }
 
@@ -68,15 +70,14 @@ function Picture(
   return html`<video key=${blurred} muted loop playsinline controls=${!blurred} autoplay=${autoplay} ...${shared} />`;
 }
 
-export function Stage({ example, at, count, step }: StageProps): VNode {
+export function Stage({ example, at, count, loading, step }: StageProps): VNode {
   const store = useStore(), open = useOpenModel();
   const { t, settings, attempt, copy } = store, { showsParameters } = useBrowser();
   const [revealed, setRevealed] = useState("");
   const parameters = parametersOf(example.meta);
   const mature = isBlurred(example.nsfw_level, settings.value), blurred = mature && revealed !== example.url;
   const toggleBlur = (): void => setRevealed(blurred ? example.url : "");
-  const toggleParameters = (): unknown =>
-    parameters ? showsParameters.value = !showsParameters.value : store.toast(t("example.no_parameters"));
+  const toggleParameters = (): unknown => showsParameters.value = !showsParameters.value;
   useKeys({
     i: toggleParameters,
     c: () => parameters?.prompt ? copy(parameters.prompt) : store.toast(t("example.no_parameters")),
@@ -101,14 +102,13 @@ export function Stage({ example, at, count, step }: StageProps): VNode {
         `}
         <div class="stage-tools">
           ${mature && tool(blurred ? Eye : EyeOff, "example.blur", toggleBlur, { "aria-pressed": blurred })}
-          ${parameters &&
-            tool(Info, "example.parameters", toggleParameters, { "aria-expanded": showsParameters.value })}
+          ${tool(Info, "example.parameters", toggleParameters, { "aria-expanded": showsParameters.value })}
           ${added.map(({ icon, label, run }) => tool(icon, label, () => run(target, store)))}
           ${canBePreview && tool(ImageUp, "example.set_preview", () => setAsPreview(store, open, example))}
           ${example.source === "custom" && tool(Trash2, "example.delete", () => deleteExample(store, open, example))}
         </div>
       </div>
-      ${showsParameters.value && parameters && html`<${ParameterPanel} parameters=${parameters} />`}
+      ${showsParameters.value && html`<${ParameterPanel} parameters=${parameters} loading=${loading} />`}
     </div>
   `;
 }

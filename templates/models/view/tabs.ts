@@ -28,9 +28,12 @@ export function ModelTabs(): VNode {
   };
   useLayoutEffect(() => {
     const { offsetTop, parentElement: column } = element.current!;
-    const left = scrolledTo.get(keyOf(current)) ?? 0;
-    // Only what was scrolled within the tab comes back: otherwise its title would jump from under the pointer.
-    column!.scrollTop = left > offsetTop ? left : Math.min(column!.scrollTop, offsetTop);
+    const left = scrolledTo.get(keyOf(current)) ?? 0, isFirst = current === DESCRIPTION.id && scrolledTo.size === 0;
+    const inSight = isFirst
+      ? 0
+      : offsetTop + parseFloat(getComputedStyle(element.current!).minHeight) - column!.clientHeight;
+    // A tab that was not scrolled into moves no further than it takes to be seen.
+    column!.scrollTop = left > offsetTop ? left : Math.min(Math.max(column!.scrollTop, inSight), offsetTop);
   }, [current]);
 
   const content = ({ id, view }: ModelSection): VNode =>

@@ -103,7 +103,8 @@ async function serveComfyUI(context: CliContext, data: DataFolder, folders: Fold
   }
 
   await using lock = owner;
-  await using app = await createApp(host, data, { echo: (line) => terminal.err(line + "\n") });
+  const installations = [...new Set(Object.values(folders).flat().map((folder) => absolute(folder, "../..")))];
+  await using app = await createApp(host, data, { installations, echo: (line) => terminal.err(line + "\n") });
   await app.settings.edit((document) => withComfyFolders(document, folders));
   await using server = await startServer(app, { port: 0 });
   app.start();

@@ -8,7 +8,14 @@ import { LibrarySettings, SettingsSchema, type SettingValues } from "./settings_
 export const DEFAULT_LIBRARY = "default";
 
 const LIBRARY_KEYS = Object.keys(LibrarySettings.shape);
-const PATH_KEYS = [...LIBRARY_KEYS, "example_images_path", "metadata_archive_path", "opened_from"];
+const PATH_KEYS = [
+  ...LIBRARY_KEYS,
+  "example_images_path",
+  "metadata_archive_path",
+  "wildcards_path",
+  "tag_list_path",
+  "opened_from",
+];
 
 export interface SettingsView {
   /** With the active library's keys in force. */

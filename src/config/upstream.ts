@@ -7,17 +7,21 @@ import type { Host } from "./host.ts";
 import type { Log } from "./log.ts";
 import { readSettingsFile } from "./settings.ts";
 
-/** Upstream in portable mode keeps its settings in its own folder under `custom_nodes`. */
-async function portableInstallations(folders: string[]): Promise<string[]> {
+/** Upstream's own folders under `custom_nodes`, where it keeps its archive and, in portable mode, its settings. */
+export async function upstreamPacksIn(folders: string[]): Promise<string[]> {
   const installations = (await Promise.all(folders.map(installationsIn))).flat();
-  const packs = await Promise.all(installations.map((folder) => subfolders(below(folder, "custom_nodes"))));
+  // ComfyUI-Manager moves a pack that it turns off into ".disabled".
+  const holders = installations.flatMap((folder) =>
+    ["custom_nodes", "custom_nodes/.disabled"].map((name) => below(folder, name))
+  );
+  const packs = await Promise.all(holders.map(subfolders));
   return packs.flat().filter((pack) => /comfyui-lora-manager[^/]*$/i.test(pack));
 }
 
 /** Upstream's settings as the start of ours, or nothing. Its folder is only read. */
 export async function importUpstreamSettings(host: Host, log: Log, givenFolders: string[]): Promise<JsonObject> {
   const folders = [
-    ...await portableInstallations(givenFolders),
+    ...await upstreamPacksIn(givenFolders),
     platformFolder(host, "config", "ComfyUI-LoRA-Manager"),
   ];
   for (const folder of folders) {

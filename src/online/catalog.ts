@@ -1,5 +1,5 @@
 import { dirname } from "node:path";
-import { subfolders } from "../config/discover.ts";
+import { upstreamPacksIn } from "../config/upstream.ts";
 import { tryStat } from "../files/read.ts";
 import { below } from "../formats/paths.ts";
 import { ArchiveDatabase } from "../sources/archive_database.ts";
@@ -71,15 +71,10 @@ export class Catalog {
     const { settings: { values }, data, host, library } = this.services;
     const named = values.metadata_archive_path;
     const installations = new Set(named ? [] : library.roots.all().map(({ path }) => dirname(dirname(path))));
-    const packs = await Promise.all([...installations].map((folder) => subfolders(below(folder, "custom_nodes"))));
-    const folders = [values.upstream_folder, data.path, host.appFolder, ...packs.flat().filter(isManagerPack)];
+    const folders = [values.upstream_folder, data.path, host.appFolder, ...await upstreamPacksIn([...installations])];
     const paths = named
       ? [named, below(named, "civitai.sqlite")]
       : folders.filter(Boolean).map((folder) => below(folder, ARCHIVE_FILE));
     for (const path of paths) if ((await tryStat(path))?.isFile) return path;
   }
-}
-
-function isManagerPack(folder: string): boolean {
-  return /lora-manager[^/]*$/i.test(folder);
 }

@@ -1,6 +1,7 @@
 import { DatabaseSync } from "node:sqlite";
 import { platformFolder } from "../../src/config/data_folder.ts";
 import { lora, SAVED_AS, sha256 } from "../support/fixtures.ts";
+import { bundleCommand, Program } from "../support/bundle.ts";
 import { Disk } from "../support/disk.ts";
 import { cli, stoppedApp, testApp, testHost } from "../support/test_app.ts";
 import { describe, expect, it } from "../support/testing.ts";
@@ -102,6 +103,18 @@ describe("a first run", () => {
 
     await disk.write({ [`${upstream}/settings.json`]: { libraries, active_library: "one" } });
     expect(JSON.parse((await cli(disk, ["list", "--json"])).out)).toMatchObject([{ file_name: "wash" }]);
+  });
+
+  it("imports those of a portable upstream that was turned off, when ComfyUI starts it", async () => {
+    await using disk = await Disk.create({
+      "ComfyUI/models/loras/": "",
+      "ComfyUI/custom_nodes/.disabled/comfyui-lora-manager@1_2_1/settings.json": { language: "ja" },
+    });
+    const folders = JSON.stringify({ loras: [disk.path("ComfyUI/models/loras")] });
+    const env = { HOME: disk.path(), LORA_MANAGER_STANDALONE: "0", LORA_MANAGER_COMFYUI_FOLDERS: folders };
+    // Its standard input is closed, so it ends as soon as it has started.
+    await new Program([...await bundleCommand(), "--data-dir", disk.path("data")], { env }).ended;
+    expect(await disk.json("data/settings.json")).toMatchObject({ language: "ja", active_library: "comfyui" });
   });
 });
 

@@ -47,7 +47,7 @@ async function checkSeconds({ command, scratch }: BenchContext, count: number, p
 
 const benchmark: Benchmark = async (context) => {
   const { command, scratch, quick } = context;
-  const count = quick ? 200 : 1000;
+  const [count, frames, inTurn] = quick ? [200, 400, 3] : [1000, 2000, 10];
   const seconds = await checkSeconds(context, count, 10_000);
   const [fewer, heavier] = [
     await checkSeconds(context, count / 10, 10_000),
@@ -57,10 +57,10 @@ const benchmark: Benchmark = async (context) => {
   await using server = new BenchServer(command, await configFolder(scratch, {}));
   await server.secondsUntil("health-check", () => true);
   const python = await developmentPython();
-  const node = async (work: string): Promise<z.output<typeof Painted>> =>
-    Painted.parse(await output([python, "-m", "scripts.bench.batches_node", server.url, scratch, work]));
-  await node("prepare");
-  const [one, ten, whole] = [await node("1"), await node("10"), await node("decode")];
+  const node = async (work: string, amount: number): Promise<z.output<typeof Painted>> =>
+    Painted.parse(await output([python, "-m", "scripts.bench.batches_node", server.url, scratch, work, `${amount}`]));
+  await node("prepare", frames);
+  const [one, several, first] = [await node("last", 1), await node("last", inTurn), await node("first", 1)];
   return [
     { name: `check ${count} items`, value: seconds, unit: "s", against: { name: "a tenth of them", value: fewer } },
     {
@@ -70,14 +70,14 @@ const benchmark: Benchmark = async (context) => {
       against: { name: "above", value: seconds },
     },
     {
-      name: "paint the last 81 of 2,000 frames",
+      name: `paint the last 81 of ${frames} frames`,
       value: one.seconds,
       unit: "s",
-      against: { name: "decode all", value: whole.seconds },
+      against: { name: "the first 81", value: first.seconds },
     },
     {
-      name: "peak memory, 10 items in turn",
-      value: ten.megabytes,
+      name: `peak memory, ${inTurn} items in turn`,
+      value: several.megabytes,
       unit: "MB",
       against: { name: "one item", value: one.megabytes },
     },

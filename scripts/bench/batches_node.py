@@ -14,33 +14,26 @@ from plugin.batches.planner import Batch
 from plugin.common.paths import Folders
 from plugin.manager.client import Endpoint, manager
 
-FRAMES, WIDTH, HEIGHT = 2000, 832, 480
+WIDTH, HEIGHT = 832, 480
 
 
-def prepare(folder: Path) -> None:
+def prepare(folder: Path, frames: int) -> None:
     folder.mkdir()
     texture = (
         np.random.default_rng(0).integers(0, 255, (HEIGHT // 8, WIDTH // 8, 3), np.uint8).repeat(8, 0).repeat(8, 1)
     )
     with av.open(folder / "0.src.mp4", "w") as output:
         stream = output.add_stream("libx264", rate=16, width=WIDTH, height=HEIGHT, options={"preset": "veryfast"})
-        for number in range(FRAMES):
+        for number in range(frames):
             output.mux(stream.encode(av.VideoFrame.from_ndarray(np.roll(texture, number, 1), format="rgb24")))
         output.mux(stream.encode())
     for item in range(1, 10):
         (folder / f"{item}.src.mp4").hardlink_to(folder / "0.src.mp4")
-    (folder / "index.json").write_text('{"default": {"skip_index": -81}}')
+    (folder / "index.json").write_text('{"first": {"load_cap": 81}, "last": {"skip_index": -81}}')
 
 
-def decode_all(folder: Path) -> None:
-    with av.open(folder / "0.src.mp4") as container:
-        container.streams.video[0].thread_type = "AUTO"
-        for frame in container.decode(video=0):
-            frame.to_ndarray(format="rgb24")
-
-
-def paint_items(folder: Path, count: int) -> None:
-    batch = Batch(Folders(*[folder.parent] * 4), folder.name)
+def paint_items(folder: Path, count: int, end: str) -> None:
+    batch = Batch(Folders(*[folder.parent] * 4), folder.name, fallback_key=end)
     for index in range(count):
         (task,) = batch.next(index, only=True).tasks
         assert task["job"], task["item"]["problems"]
@@ -54,13 +47,13 @@ def peak_megabytes() -> float:
     return int(found[1]) / 1024 if found else 0
 
 
-def main(url: str, scratch: str, work: str) -> None:
+def main(url: str, scratch: str, work: str, amount: str) -> None:
     manager().connect(Endpoint(url))
     folder, started = Path(scratch, "clips"), time.perf_counter()
-    if work.isdigit():
-        paint_items(folder, int(work))
+    if work == "prepare":
+        prepare(folder, int(amount))
     else:
-        {"prepare": prepare, "decode": decode_all}[work](folder)
+        paint_items(folder, int(amount), end=work)
     print(json.dumps({"seconds": time.perf_counter() - started, "megabytes": peak_megabytes()}))
 
 

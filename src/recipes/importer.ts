@@ -1,8 +1,10 @@
 import { Locks } from "../files/locks.ts";
 import { AppError } from "../formats/errors.ts";
 import type { Generation } from "../formats/generation/generation.ts";
+import { LORAS } from "../formats/kinds.ts";
 import { relativeInside } from "../formats/paths.ts";
 import type { Draft } from "../formats/recipes/recipe_document.ts";
+import type { Ingredient } from "../formats/recipes/recipe_file.ts";
 import type { Operation } from "../library/organize/history.ts";
 import { webUrl } from "../sources/addresses.ts";
 import { type Drafts, type Found, hasMetadata } from "./drafts.ts";
@@ -77,8 +79,9 @@ export class Importer {
     const read = await this.drafts.of(found, lookUp);
     const draft = await adjust({ ...read, title: title || read.title, tags: [...new Set([...read.tags, ...tags])] });
     if (skipWithoutLoras && draft.loras.length === 0) return { outcome: "no_loras" };
+    const loras = await this.#withHashes(draft.loras, options.signal);
     options.signal?.throwIfAborted();
-    return { outcome: "imported", recipe: await this.store.create(draft, picture, options) };
+    return { outcome: "imported", recipe: await this.store.create({ ...draft, loras }, picture, options) };
   }
 
   /** Always makes a recipe. */
@@ -94,5 +97,16 @@ export class Importer {
   ): Promise<Recipe> {
     const picture = await this.services.pictures.examine({ name: "The image", bytes });
     return await this.save({ picture: { ...picture, generation: generation ?? picture.generation } }, options);
+  }
+
+  /** Only its hash finds a LoRA under any later name, so one that waits for its turn is hashed now. */
+  async #withHashes(loras: Ingredient[], signal: AbortSignal | undefined): Promise<Ingredient[]> {
+    const { matcher, library } = this.services;
+    const models = await matcher.find(LORAS, loras);
+    return await Promise.all(loras.map(async (lora, index) => {
+      const model = models[index];
+      const hash = model && !lora.hash && await library.hasher.hashOf(model, signal).catch(() => undefined);
+      return hash ? { ...lora, hash } : lora;
+    }));
   }
 }

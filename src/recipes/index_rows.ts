@@ -18,6 +18,9 @@ export const MAX_TAGS = 500;
 
 function rowOf({ place, stamp, mtime, image, facts }: RecipeReading, id: string): Insertable<RecipesTable> {
   const prompt = words(fold(facts.gen_params?.prompt ?? "")).join(" ");
+  // The fingerprint leaves these out, and without them two different recipes would pass for the same.
+  const unidentified = facts.loras.map(resourceOf).filter(({ hash, versionId }) => !hash && !versionId)
+    .map(({ name = "", weight = 1 }) => `${fold(name)}:${weight}`).sort();
   return {
     id,
     place,
@@ -31,7 +34,7 @@ function rowOf({ place, stamp, mtime, image, facts }: RecipeReading, id: string)
     favorite: Number(facts.favorite ?? false),
     mature_level: Math.min(Math.max(Math.trunc(facts.preview_nsfw_level ?? 0), 0), 1024),
     fingerprint: fingerprintOf(facts.loras),
-    prompt_key: prompt && createHash("sha256").update(prompt).digest("hex").slice(0, 16),
+    prompt_key: prompt && createHash("sha256").update([prompt, ...unidentified].join("\n")).digest("hex").slice(0, 16),
     source_path: facts.source_path?.trim() ?? "",
     source_image_id: civitaiImageId(facts.source_path ?? "") ?? null,
     source_sha256: facts.source_sha256 ?? null,

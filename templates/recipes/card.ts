@@ -24,6 +24,11 @@ export function RecipeCard({ recipe, href, selection }: RecipeCardProps): VNode 
   const { copy, send, favorite } = recipeActions(store, recipe);
   const title = recipe.title || recipe.id, loras = recipe.loras.filter(({ exclude }) => !exclude);
   const missing = loras.filter(({ inLibrary }) => !inLibrary).length;
+  const { base_model, checkpoint } = recipe;
+  const facts = [
+    loras.length > 0 && t("recipes.loras", { count: loras.length }),
+    base_model || checkpoint?.modelName || checkpoint?.file_name,
+  ];
   const openMenu = (event: MouseEvent): void => layers.openMenu(event, recipeMenu(store, recipe));
   const onClick = (event: MouseEvent): void => {
     const isSelecting = event.shiftKey || event.ctrlKey || event.metaKey || selection?.isSelecting;
@@ -63,9 +68,9 @@ export function RecipeCard({ recipe, href, selection }: RecipeCardProps): VNode 
         </span>
       </div>
       <div class="card-caption">
-        <a class="card-link truncate" href=${href} title=${title} draggable=${false}><bdi>${title}</bdi></a>
+        <a class="card-link truncate" href=${href} title=${title} draggable=${false} dir="auto">${title}</a>
         <span class="card-facts truncate">
-          ${[recipe.base_model, t("recipes.loras", { count: loras.length })].filter(Boolean).join(" · ")}
+          ${facts.filter(Boolean).join(" · ")}
         </span>
       </div>
     </article>

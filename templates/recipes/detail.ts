@@ -19,11 +19,11 @@ import { ReconnectDialog } from "./dialogs.ts";
 import { type ListedModel, ModelList } from "./model_list.ts";
 import { GenerationSettings } from "./parameters.ts";
 
-function listed({ t, format, settings }: Store, entry: ModelEntry, folder: string): ListedModel {
+function listed({ t, settings }: Store, entry: ModelEntry, folder: string): ListedModel {
   const { local, modelName, file_name, hash, modelId, modelVersionId: version, strength, isDeleted } = entry;
   const site = `https://${settings.value.civitai_host}`;
   const page = modelId ? `${site}/models/${modelId}?modelVersionId=${version}` : `${site}/model-versions/${version}`;
-  const weight = strength !== undefined && `${t("tip.strength")} ${format.number(strength)}`;
+  const weight = strength !== undefined && `${t("tip.strength")} ${Number(strength.toFixed(3))}`;
   return {
     name: local?.name || modelName || file_name || (version ? `Civitai ${version}` : hash.slice(0, 12) || "?"),
     folder,
@@ -122,22 +122,20 @@ export function RecipeDetail({ id, list }: { id: string; list: PagedList<RecipeI
     const { width = 3, height = 4, thumbnail_url, file_url, gen_params, seed } = shown, models = modelsOf(store, shown);
     return html`
       <div class="recipe-view" key=${shown.id}>
-        <div class="stack">
-          <div class="recipe-picture" style=${`aspect-ratio:${width}/${height}`}>
-            <${Media} ...${pictureOf(shown)} src=${thumbnail_url && file_url} />
-          </div>
-          <${Facts} recipe=${shown} />
+        <div class="recipe-picture" style=${`aspect-ratio:${width}/${height}`}>
+          <${Media} ...${pictureOf(shown)} src=${thumbnail_url && file_url} />
         </div>
         <div class="stack">
           ${models.length > 0 ? html`<${ModelList} models=${models} />` : html`<p class="muted">${t("needs.none")}</p>`}
           <${GenerationSettings} values=${gen_params} seed=${seed} />
+          <${Facts} recipe=${shown} />
         </div>
       </div>
     `;
   };
   return html`
     <div onKeyDown=${onKeyDown}>
-      <${Dialog} title=${recipe?.title || t("recipes.title")} size="large" footer=${footer}
+      <${Dialog} title=${recipe?.title || t("recipes.title")} size="large" class="recipe" footer=${footer}
         close=${() => route.update({ recipe: undefined })}>
         <${Loaded} query=${{ ...query, data: recipe }}>${body}<//>
       <//>

@@ -25,7 +25,7 @@ export function NeedsDialog({ file, close }: Closable & { file: File }): VNode {
     api.post<NeedsReply>(`needs?look_up=${lookedUp}`, formWith(file))
       .then((data) => setState({ data, lookedUp }), (error: ApiError) => setState((old) => ({ ...old, error })));
   useEffect(() => void load(), []);
-  useRefresh(["models_changed"], load);
+  useRefresh(["downloads_changed"], load);
   const source = useMemo(() => URL.createObjectURL(file), []);
   useEffect(() => () => URL.revokeObjectURL(source), []);
 

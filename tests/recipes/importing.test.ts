@@ -102,11 +102,13 @@ describe("batch import", () => {
   it("works from the command line, and knows what upstream imported", async () => {
     await using app = await recipeApp(FOLDER);
     await app.disk.write(recipe("theirs", { source_path: app.disk.path("out/old/2.png") }));
+    await app.disk.remove("loras/styles/ink.metadata.json");
+    await app.disk.move("loras/styles/ink.safetensors", "loras/new/ink.safetensors");
     await app.stop();
     const { code, out } = await app.cli("import", app.disk.path("out"), "--tag", "cli", "--folder", "new", "--json");
     expect([code, JSON.parse(out)]).toMatchObject([1, { success: 1, skipped: 4, failed: 1 }]);
     await app.start();
-    expect(await recipes(app, { folder: "new" })).toMatchObject([{ tags: ["cli"], loras: [{ inLibrary: true }] }]);
+    expect(await recipes(app, { folder: "new" })).toMatchObject([{ tags: ["cli"], loras: [entry("ink", INK, 0.8)] }]);
     expect(await app.cli("import", app.disk.path("out/1.png")))
       .toMatchObject({ code: 0, out: expect.stringContaining("It has been imported before.") });
   });

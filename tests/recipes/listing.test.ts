@@ -157,7 +157,8 @@ describe("listing recipes", () => {
       ...recipe("a", { loras, gen_params: { prompt: "A  fox" }, source_path }),
       ...recipe("b", { loras: [loras[1], entry("x", INK, 0.8)], gen_params: { prompt: "a fox" }, created_date: 2 }),
       ...recipe("c", { loras, gen_params: { prompt: "a hare" }, created_date: 3 }),
-      ...recipe("d", { source_path, created_date: 4 }),
+      ...recipe("d", { source_path, created_date: 4, gen_params: { prompt: "an owl" } }),
+      ...recipe("e", { loras: [entry("unhashed")], gen_params: { prompt: "an owl" } }),
     });
     const groups = async (query = {}) =>
       (await app.get("recipes/find-duplicates", query)).duplicate_groups

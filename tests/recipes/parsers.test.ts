@@ -295,6 +295,8 @@ describe("recipe files", () => {
   });
 
   it("are titled with the plain words of their prompt", () => {
-    expect(titleFrom("score_9, score_8_up, <lora:a:1> ((red fox:1.3)),, BREAK snow")).toBe("red fox, snow");
+    expect(titleFrom("score_9, masterpiece, best quality,\n<lora:a:1> ((red fox:1.3)),, BREAK snow")).toBe(
+      "red fox, snow",
+    );
   });
 });

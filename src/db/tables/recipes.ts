@@ -18,7 +18,7 @@ export interface RecipesTable {
   favorite: number;
   mature_level: number;
   fingerprint: string;
-  /** The same for prompts that differ only in case and spacing. Empty without a prompt. */
+  /** The same for prompts that differ only in case and spacing, and LoRAs known only by name. Empty without a prompt. */
   prompt_key: string;
   source_path: string;
   /** The id of the Civitai image that it was made from. */

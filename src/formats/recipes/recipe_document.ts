@@ -20,6 +20,9 @@ export interface Draft {
 }
 
 const TITLE = { words: 10, characters: 80 };
+/** What prompts begin with, whatever they show. */
+const PRAISE =
+  /^(masterpiece|(\w+ )?(quality|aesthetic)|absurdres|highres|newest|general|(ultra|highly).detailed|[48]k)$/i;
 
 export function withoutUndefined(object: object): JsonObject {
   return Object.fromEntries(Object.entries(object).filter(([, value]) => value !== undefined));
@@ -40,11 +43,14 @@ export function settingsOf(generation: Generation | undefined): JsonObject {
   });
 }
 
-/** The first words of a prompt, without its LoRA tags, weights and scores. */
+/** The first words of a prompt, without its LoRA tags, weights and praise. */
 export function titleFrom(prompt = ""): string {
   const plain = prompt.slice(0, 2000).replace(LORA_TAG, " ").replace(/:\s*-?[\d.]+(?=\s*[)\]])|[()[\]{}\\]/g, "")
-    .replace(/\b(score_\d\w*|embedding:\S+|BREAK)/g, "").replace(/\s*,[\s,]*/g, ", ");
-  const start = [...words(plain.replace(/^[\s,]+/, "")).slice(0, TITLE.words).join(" ")].slice(0, TITLE.characters);
+    .replace(/\b(score_\d\w*|embedding:\S+|BREAK)/g, "");
+  const phrases = plain.split(/[,\n]/).map((phrase) => phrase.trim()).filter((phrase) =>
+    phrase && !PRAISE.test(phrase)
+  );
+  const start = [...words(phrases.join(", ")).slice(0, TITLE.words).join(" ")].slice(0, TITLE.characters);
   return start.join("").replace(/[\s,.]+$/, "");
 }
 

@@ -3,6 +3,7 @@ import { dirname } from "node:path";
 import { below } from "../formats/paths.ts";
 import { seededRandom } from "../formats/random.ts";
 import { encodeSafetensors } from "../formats/safetensors.ts";
+import { writeDemoRecipes } from "./demo_recipes.ts";
 import { landscape, type Scene } from "./picture.ts";
 import {
   checkpointShapes,
@@ -157,4 +158,5 @@ export async function writeDemoLibrary(models: string): Promise<void> {
   for (const shelf of SHELVES) {
     for (const [index, name] of shelf.names.split(", ").entries()) await writeModel(models, shelf, name, index);
   }
+  await writeDemoRecipes(below(models, "loras/recipes"));
 }

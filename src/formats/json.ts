@@ -13,6 +13,7 @@ const sourceText = JSON as JSON & SourceTextJson;
 
 type Reviver = (key: string, value: unknown, context?: { source?: string }) => unknown;
 
+const MAX_DEPTH = 200;
 const STRING_OR_NON_FINITE = /"[^"\\]*(?:\\.[^"\\]*)*"|-?Infinity|NaN/g;
 
 function syntaxError(text: string, fileName: string, error: unknown): AppError {
@@ -80,6 +81,16 @@ export function parseExactJson(text: string, fileName: string): unknown {
 
 export function isJsonObject(value: unknown): value is JsonObject {
   return typeof value === "object" && value !== null && !Array.isArray(value) && !sourceText.isRawJSON(value);
+}
+
+/** `JSON.parse` takes any depth, but `JSON.stringify` runs out of stack. */
+export function requireWritable<Value>(value: Value, fileName: string): Value {
+  let level: unknown[] = [value];
+  for (let depth = 0; level.length > 0; depth++) {
+    if (depth > MAX_DEPTH) throw new AppError("invalid", `${fileName} is nested more than ${MAX_DEPTH} deep.`);
+    level = level.flatMap((inner) => typeof inner === "object" && inner !== null ? Object.values(inner) : []);
+  }
+  return value;
 }
 
 export function requireObject(value: unknown, fileName: string): JsonObject {

@@ -5,7 +5,7 @@ import { exists, removeEmptyFolders } from "../files/folders.ts";
 import { Locks } from "../files/locks.ts";
 import { readText } from "../files/read.ts";
 import { AppError, causeOf } from "../formats/errors.ts";
-import type { JsonObject } from "../formats/json.ts";
+import { type JsonObject, requireWritable } from "../formats/json.ts";
 import { LIMITS } from "../formats/limits.ts";
 import { isVideo } from "../formats/media.ts";
 import { below, relativeInside } from "../formats/paths.ts";
@@ -90,7 +90,7 @@ export class RecipeStore {
     using _ = await this.#locks.acquire(id);
     const recipe = await this.services.index.get(id);
     const document = await this.#read(recipe);
-    const changes = await edit(document);
+    const changes = requireWritable(await edit(document), "The change");
     const fields = Object.keys(changes).filter((key) => !isSame(changes[key], document[key]));
     if (fields.length === 0) return { recipe, changed: false };
     const data: EditRecord = { id, fields, before: pick(document, fields), after: pick(changes, fields) };

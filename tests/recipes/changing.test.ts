@@ -80,10 +80,13 @@ describe("saving a recipe", () => {
   it("refuses bad input with its cause, and writes nothing", async () => {
     await using app = await recipeApp(recipe("a", { loras: [entry("x")] }));
     const before = await app.disk.snapshot("loras"), good = generated("fox"), fields = { name: "x", metadata: {} };
+    const deep = "[".repeat(30_000) + "]".repeat(30_000);
     const refusals: [string, unknown, number, string][] = [
       ["recipes/save", form(good, { metadata: {} }), 400, "name"],
       ["recipes/save", form(good, { name: "x", metadata: "{" }), 400, "not valid JSON"],
       ["recipes/save", form(good, { ...fields, folder: "../up" }), 400, "outside"],
+      ["recipes/save", form(good, { name: "x", metadata: `{"gen_params": {"a": ${deep}}}` }), 400, "nested"],
+      ["needs/local-copy", form(`{"1": {"class_type": "X", "a": ${deep}}}`), 400, "nested"],
       ["recipes/save", form("text", fields), 400, "is not a PNG"],
       ["recipes/save", form(good.slice(0, 300), fields), 400, "damaged"],
       ["recipes/save", {}, 400, "not a valid form"],

@@ -8,7 +8,7 @@ import { readImage } from "../../src/formats/generation/read_image.ts";
 import { textsOf } from "../../src/formats/images/container.ts";
 import { encodeExif } from "../../src/formats/images/exif.ts";
 import { decodePixels } from "../../src/formats/images/pixels.ts";
-import { withTexts } from "../../src/formats/images/write_texts.ts";
+import { pngChunk, withTexts } from "../../src/formats/images/write_texts.ts";
 import { MIB } from "../../src/formats/limits.ts";
 import { titleFrom } from "../../src/formats/recipes/recipe_document.ts";
 import { fingerprintOf, strengthText } from "../../src/formats/recipes/recipe_file.ts";
@@ -132,6 +132,15 @@ describe("reading images", () => {
       255,
       255,
     ]);
+  });
+
+  it("tells 16-bit grey from grey with alpha", async () => {
+    const pixel = async (depth: number, colourType: number) => {
+      const header = pngChunk("IHDR", Buffer.from([0, 0, 0, 1, 0, 0, 0, 1, depth, colourType, 0, 0, 0]));
+      const chunks = [header, pngChunk("IDAT", deflateSync(Buffer.from([0, 200, 9]))), BLANK.subarray(-12)];
+      return [...(await decodePixels(new Uint8Array(Buffer.concat([BLANK.subarray(0, 8), ...chunks])), "x")).data];
+    };
+    expect([await pixel(16, 0), await pixel(8, 4)]).toEqual([[200, 200, 200, 255], [200, 200, 200, 9]]);
   });
 
   it("knows each program by its keys", async () => {

@@ -1,6 +1,7 @@
 import { imageSize } from "image-size";
 import { AppError } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
+import { bytesPerSample } from "./png.ts";
 
 export interface Size {
   width: number;
@@ -61,10 +62,10 @@ function shrunk({ data, ...from }: Samples, width: number): Samples {
   return { width, height, data: result };
 }
 
-function pixelsOf({ data, width, height }: Samples): Pixels {
+/** Of a sample of two bytes, the high one is kept. */
+function pixelsOf({ data, width, height }: Samples, depth: number): Pixels {
   const count = width * height, stride = data.length / count;
-  // Six or eight bytes are 16-bit samples, of which the high byte is kept.
-  const depth = stride > 4 ? 2 : 1, channels = stride / depth;
+  const channels = stride / depth;
   const step = channels >= 3 ? depth : 0;
   const rgba = new Uint8ClampedArray(count * 4);
   for (let to = 0, from = depth - 1; to < rgba.length; to += 4, from += stride) {
@@ -89,7 +90,7 @@ export async function decodePixels(bytes: Uint8Array<ArrayBuffer>, name: string,
   }).catch(() => Promise.reject(damaged));
   try {
     const samples = samplesOf(bitmap);
-    return pixelsOf(samples.width > maxWidth ? shrunk(samples, maxWidth) : samples);
+    return pixelsOf(samples.width > maxWidth ? shrunk(samples, maxWidth) : samples, bytesPerSample(bytes));
   } finally {
     bitmap.close();
   }

@@ -4,6 +4,7 @@ import { readExif } from "./exif.ts";
 import { readXmp } from "./xmp.ts";
 
 const MAX_KEY_BYTES = 79;
+const BIT_DEPTH_AT = 24;
 const COLOUR_TYPE_AT = 25;
 const RGBA = 6;
 
@@ -39,6 +40,11 @@ export function readPng(bytes: Uint8Array, texts: EmbeddedTexts): void {
     at = end + 4;
   }
   texts.cutShort();
+}
+
+/** Of the formats that are read, only PNG has more than one. */
+export function bytesPerSample(image: Uint8Array): number {
+  return ascii(image, 1, 3) === "PNG" && image[BIT_DEPTH_AT] === 16 ? 2 : 1;
 }
 
 export function pngHasAlpha(bytes: Uint8Array): boolean {

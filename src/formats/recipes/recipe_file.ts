@@ -1,7 +1,7 @@
 /** Upstream's `<id>.recipe.json`. */
 import * as z from "zod";
 import { AppError } from "../errors.ts";
-import { type JsonObject, parseExactJson, requireObject } from "../json.ts";
+import { type JsonObject, parseExactJson, requireObject, requireWritable } from "../json.ts";
 import * as lenient from "../lenient.ts";
 import { compareText } from "../text.ts";
 import { bareName, hashOf, type Resource } from "../workflows/names.ts";
@@ -55,11 +55,11 @@ export type RecipeFacts = z.output<typeof RecipeFacts>;
 export function parseRecipe(text: string, fileName: string): JsonObject {
   const document = requireObject(parseExactJson(text, fileName), fileName);
   if (!lenient.text.parse(document.id)) throw new AppError("invalid", `${fileName}: the recipe has no "id".`);
-  return document;
+  return requireWritable(document, fileName);
 }
 
 export function encodeRecipe(document: JsonObject): string {
-  return JSON.stringify(document, null, 4);
+  return JSON.stringify(requireWritable(document, "The recipe"), null, 4);
 }
 
 /** A model in a recipe. */

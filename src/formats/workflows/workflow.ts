@@ -1,6 +1,6 @@
 /** Every model that a ComfyUI workflow uses. */
 import { AppError } from "../errors.ts";
-import { isJsonObject, type JsonObject, parseExactJson } from "../json.ts";
+import { isJsonObject, type JsonObject, parseExactJson, requireWritable } from "../json.ts";
 import { apiGraph, isApiNode } from "./api_format.ts";
 import { type Graph, WORKFLOW_LIMITS } from "./graph.ts";
 import { mentionsOf } from "./mentions.ts";
@@ -40,7 +40,7 @@ export function parseWorkflow(text: string, fileName: string): JsonObject {
   const candidates = isJsonObject(json) ? [json, json.workflow, json.prompt] : [];
   const document = candidates.filter(isJsonObject).find(formatOf);
   if (!document) throw new AppError("invalid", `${fileName} is not a ComfyUI workflow: it has no nodes.`);
-  return document;
+  return requireWritable(document, fileName);
 }
 
 export function modelsOf(document: JsonObject): WorkflowModel[] {

@@ -2,7 +2,7 @@
 import * as z from "zod";
 import { AppError } from "../../../formats/errors.ts";
 import { IMAGE_LIMITS } from "../../../formats/images/embedded.ts";
-import { parseExactJson } from "../../../formats/json.ts";
+import { parseExactJson, requireWritable } from "../../../formats/json.ts";
 import { MIB } from "../../../formats/limits.ts";
 import type { Dropped } from "../../../recipes/workflows.ts";
 import { readForm } from "../../body.ts";
@@ -14,7 +14,9 @@ export interface Upload {
 
 /** A field or parameter that holds JSON. */
 export function jsonField<T extends z.ZodType>(name: string, schema: T): z.ZodType<z.output<T>, string> {
-  return z.string().transform((text) => parseExactJson(text, name)).pipe(schema as z.ZodType<z.output<T>>);
+  return z.string().transform((text) => requireWritable(parseExactJson(text, name), name)).pipe(
+    schema as z.ZodType<z.output<T>>,
+  );
 }
 
 function decodeBase64(text: string): Uint8Array<ArrayBuffer> {

@@ -82,7 +82,10 @@ export const kills: Scenario = async (rig, quick) => {
         if (!isKilled) faults.add(`${name}: ${error}`);
       }
     });
-    await delay(50 + rig.random() * 950);
+    // The kill must meet work under way, however slow the machine is.
+    const [awaited, before] = rig.pick(Object.entries(done));
+    await eventually(() => expect(done[awaited], awaited).toBeGreaterThan(before));
+    await delay(rig.random() * 500);
     isKilled = true;
     await rig.program!.stop("SIGKILL");
     await Promise.all(running);

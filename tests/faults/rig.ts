@@ -84,7 +84,6 @@ export class Rig implements AsyncDisposable {
     this.notes.get(sha256)!.push(notes);
     const reply = await this.call("loras/save-metadata", { file_path, notes });
     if (reply.status === 200) this.notes.set(sha256, [notes]);
-    else this.notes.get(sha256)!.pop();
     return reply;
   }
 

@@ -93,8 +93,7 @@ describe("the bundle", () => {
       ...flags,
     ]);
     await replay.ended;
-    expect(replay.output).toMatch(/\d+ of 90 exchanges match/);
-    expect(replay.output.split("\n").filter((line) => /^\d+ (?!of)/.test(line) && parseInt(line) <= 47)).toEqual([]);
+    expect(replay.output).toContain("90 of 90 exchanges match");
   });
 });
 

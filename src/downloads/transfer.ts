@@ -42,7 +42,11 @@ export async function requireSpace(folder: string, needed: number): Promise<void
   const free = await freeBytes(folder) ?? Infinity;
   if (needed + SPARE_BYTES <= free) return;
   const sizes = `It needs ${formatBytes(needed)}, and ${folder} has ${formatBytes(free)} free.`;
-  throw new BadDownload("no_space", "conflict", `The file does not fit. ${sizes} Make room, or choose another folder.`);
+  throw new BadDownload(
+    "no_space",
+    "conflict",
+    `There is not enough space. ${sizes} Make room, or choose another folder.`,
+  );
 }
 
 class Transfer {

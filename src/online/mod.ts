@@ -24,8 +24,6 @@ export interface Online extends Feature, Sources {
   examples: Examples;
   exampleDownloads: ExampleDownloads;
   planner: Planner;
-  /** Reads the download history and ignored updates in a settings folder of upstream, or in an unpacked backup. */
-  importUpstream(folder: string): Promise<void>;
 }
 
 export async function openOnline(base: Omit<OnlineServices, "sources">): Promise<Online> {
@@ -48,15 +46,15 @@ export async function openOnline(base: Omit<OnlineServices, "sources">): Promise
     downloads: new Downloads(all),
     exampleDownloads: new ExampleDownloads(all),
   };
+  base.organizer.backups.onUpstreamData(async (folder) => {
+    await importUpstreamHistory(base, folder);
+    await parts.updates.reconsider();
+  });
   return {
     ...sources,
     ...parts,
     ...queues,
     planner: new Planner(all),
-    async importUpstream(folder): Promise<void> {
-      await importUpstreamHistory(base, folder);
-      await parts.updates.reconsider();
-    },
     start(): void {
       for (const feature of [parts.updates, ...Object.values(queues)]) feature.start();
     },

@@ -101,7 +101,7 @@ describe("a download", () => {
       [{ body: utf8(HTML_PAGE.body) }, {}, /web page instead/],
       [{ body: utf8(HTML_PAGE.body) }, { hashes: {} }, /web page instead/],
       [{ body: weights(2_000_000) }, {}, /sends more than/],
-      [undefined, { sizeKB: 2 ** 42 }, /does not fit.*needs 4096 TiB.*Make room/],
+      [undefined, { sizeKB: 2 ** 42 }, /not enough space.*needs 4096 TiB.*Make room/],
     ];
     for (const [fault, file, message] of cases) {
       if (fault) net.storage.fail(/files/, fault);

@@ -2,6 +2,7 @@ import { sql } from "kysely";
 import { chunks, listOf } from "../../db/lists.ts";
 import { EVERY_VERSION } from "../../db/tables/online.ts";
 import { Locks } from "../../files/locks.ts";
+import { AppError } from "../../formats/errors.ts";
 import type { Kind } from "../../formats/kinds.ts";
 import type { Job } from "../../jobs/job.ts";
 import type { Model } from "../../library/model.ts";
@@ -50,13 +51,17 @@ export class Updates {
 
   start(): void {
     const { events, cleanup, log, jobs } = this.services;
-    const follow = (): void =>
-      void this.updateBadges().catch((error: unknown) => {
-        if (!jobs.stopping.aborted) log.error("The update badges could not be set", error);
+    const follow = (work: Promise<void>): void =>
+      void work.catch((error: unknown) => {
+        // On a full drive the marks stay, and the next change takes them up.
+        if (!jobs.stopping.aborted && !(error instanceof AppError)) {
+          log.error("The update badges could not be set", error);
+        }
       });
-    cleanup.use(events.on("modelsChanged", follow));
-    cleanup.adopt(setInterval(follow, EXPIRY_POLL_MS), clearInterval);
-    follow();
+    cleanup.use(events.on("modelsChanged", () => follow(this.updateBadges())));
+    cleanup.use(events.on("backupRestored", () => follow(this.reconsider())));
+    cleanup.adopt(setInterval(() => follow(this.updateBadges()), EXPIRY_POLL_MS), clearInterval);
+    follow(this.updateBadges());
   }
 
   /** The Civitai models of which these local ones are versions. Without ids, of all that are listed. */

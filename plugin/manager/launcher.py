@@ -109,7 +109,10 @@ class Launcher(threading.Thread):
             "NO_COLOR": "1",
         }
         pipe, no_window = subprocess.PIPE, getattr(subprocess, "CREATE_NO_WINDOW", 0)
-        with subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, env=env, creationflags=no_window) as child:
+        # In a session of its own, or Ctrl+C in ComfyUI's terminal would look like a crash.
+        with subprocess.Popen(
+            command, stdin=pipe, stdout=pipe, stderr=pipe, env=env, creationflags=no_window, start_new_session=True
+        ) as child:
             self.child = child
             assert child.stdout and child.stderr
             said = _Messages(child.stderr)

@@ -76,7 +76,7 @@ describe("ComfyUI's page", needsComfyUI, () => {
     await page.getByRole("button", { name: "ink", exact: true }).click();
     await page.screenshot({ path: "/tmp/comfy-2.png" }); // SHOT
 
-    await page.getByLabel("Move glow").press("ArrowUp");
+    await page.getByLabel("Move glow:").press("ArrowUp");
     await page.getByLabel("Use ink").uncheck();
     await expectValues(graph, toggle, { orinalMessage: "glowing" });
     await page.getByLabel("Use ink").check();
@@ -171,6 +171,21 @@ describe("ComfyUI's page", needsComfyUI, () => {
     const announced = await listed();
     expect((await runBatch(graph, 1, shown)).map(strengthsIn)).toEqual([announced]);
     await page.screenshot({ path: "/tmp/comfy-5.png" }); // SHOT
+  });
+
+  it("opens the example, whose file name takes values from the graph", async () => {
+    const graph = await open();
+    const example = async (path = "") => await (await fetch(`${graph.url}/api/lm/example-workflows${path}`)).json();
+    await graph.load((await example(`/${(await example()).workflows[1].value}`)).workflow);
+    await graph.set(1, { ckpt_name: "xl/dream.safetensors" });
+    await graph.set(2, { text: "<lora:ink:0.6> <lora:chalk:0.4>" });
+    await expectValues(graph, 3, { orinalMessage: "sumi-e, wet brush,, monochrome" });
+    await graph.page.screenshot({ path: "/tmp/comfy-example.png" }); // SHOT
+    await graph.set(9, { filename_prefix: "%KSampler.steps%_%seed%" });
+    expect(await graph.prompt()).toMatchObject({
+      4: { inputs: { clip: ["2", 1], trigger_words1: ["3", 0] } },
+      9: { inputs: { filename_prefix: "25_%seed%", embed_workflow: true, save_as_recipe: false } },
+    });
   });
 
   it("keeps a workflow's values while the manager is away", async () => {

@@ -1,6 +1,7 @@
 import type { App } from "../../../app.ts";
 import type { Api } from "../../api.ts";
 import { imageRoutes } from "./images.ts";
+import { exampleWorkflowRoutes } from "./examples.ts";
 import { lmRemoteRoutes } from "./lm_remote.ts";
 import { nodeRoutes } from "./nodes.ts";
 import { promptRoutes } from "./prompts.ts";
@@ -11,6 +12,7 @@ import { sendingRoutes } from "./sending.ts";
 export function comfyRoutes(api: Api, app: App): void {
   for (
     const declare of [
+      exampleWorkflowRoutes,
       lmRemoteRoutes,
       imageRoutes,
       nodeRoutes,

@@ -43,7 +43,6 @@ describe("ComfyUI's page", needsComfyUI, () => {
     await page.getByPlaceholder("Type to search for a LoRA").pressSequentially("in");
     await page.getByRole("option", { name: /styles\/ink/ }).waitFor();
     await page.locator(".lm-preview img").waitFor();
-    await page.screenshot({ path: "/tmp/comfy-1.png" }); // SHOT
     await page.keyboard.press("Enter");
     await expectValues(graph, loader, { text: "<lora:ink:0.60> ", loras: [{ name: "ink", strength: 0.6 }] });
     await page.getByLabel("Strength of ink", { exact: true }).fill("0.35");
@@ -74,7 +73,6 @@ describe("ComfyUI's page", needsComfyUI, () => {
     await page.getByRole("img", { name: "This LoRA is for Flux.1, but the model is SDXL." }).waitFor();
     await page.getByRole("button", { name: "glowing" }).waitFor();
     await page.getByRole("button", { name: "ink", exact: true }).click();
-    await page.screenshot({ path: "/tmp/comfy-2.png" }); // SHOT
 
     await page.getByLabel("Move glow:").press("ArrowUp");
     await page.getByLabel("Use ink").uncheck();
@@ -85,7 +83,6 @@ describe("ComfyUI's page", needsComfyUI, () => {
     const second = await graph.add("Lora Stacker (LoraManager)", { text: "<lora:glow:1>" });
     await sendFromCard(manager, "chalk", "Send to ComfyUI, replacing its LoRAs");
     await manager.getByRole("button", { name: /Lora Stacker/ }).waitFor();
-    await manager.screenshot({ path: "/tmp/comfy-3.png" }); // SHOT
     await manager.getByRole("button", { name: /Lora Stacker/ }).click();
     await expectValues(graph, second, { text: "<lora:chalk:1>", loras: [{ name: "chalk" }] });
     await expectValues(graph, loader, { loras: [{ name: "glow" }, { name: "ink" }] });
@@ -122,7 +119,6 @@ describe("ComfyUI's page", needsComfyUI, () => {
     await page.getByLabel("Notes", { exact: true }).fill("also good at 1");
     await page.getByLabel("Notes", { exact: true }).blur();
     await expectValues(graph, info, { lora_info: { name: "ink", notes: "also good at 1" } });
-    await page.screenshot({ path: "/tmp/comfy-4.png" }); // SHOT
 
     const combiner = await graph.add("Lora Stack Combiner (LoraManager)");
     for (const input of ["lora_stack1", "lora_stack2"]) await graph.connect(stacker, 0, combiner, input);
@@ -170,7 +166,6 @@ describe("ComfyUI's page", needsComfyUI, () => {
     });
     const announced = await listed();
     expect((await runBatch(graph, 1, shown)).map(strengthsIn)).toEqual([announced]);
-    await page.screenshot({ path: "/tmp/comfy-5.png" }); // SHOT
   });
 
   it("opens the example, whose file name takes values from the graph", async () => {
@@ -180,7 +175,6 @@ describe("ComfyUI's page", needsComfyUI, () => {
     await graph.set(1, { ckpt_name: "xl/dream.safetensors" });
     await graph.set(2, { text: "<lora:ink:0.6> <lora:chalk:0.4>" });
     await expectValues(graph, 3, { orinalMessage: "sumi-e, wet brush,, monochrome" });
-    await graph.page.screenshot({ path: "/tmp/comfy-example.png" }); // SHOT
     await graph.set(9, { filename_prefix: "%KSampler.steps%_%seed%" });
     expect(await graph.prompt()).toMatchObject({
       4: { inputs: { clip: ["2", 1], trigger_words1: ["3", 0] } },
@@ -227,7 +221,6 @@ describe("ComfyUI's page", needsComfyUI, () => {
       orinalMessage: saved(55)[4],
     });
     await expectValues(graph, 80, { lora_info: saved(80)[0] });
-    await graph.page.screenshot({ path: "/tmp/comfy-6.png" }); // SHOT
     await expectValues(graph, 60, {
       file_format: "jpeg",
       quality: 100,

@@ -42,6 +42,8 @@ export function addLoraList(session: Session, node: GraphNode, name: string): Pa
           isDrawn=${libraryName(node.constructor.nodeData.name) === "Lora Randomizer"} />
       `,
   });
+  // Or a click on a name would make ComfyUI load the LoRAs and sample again.
+  panel.widget.serializeValue = () => panel.value.peek().map((row) => ({ ...row, selected: false }));
   const latest = latestOnly();
   session.follow(node, () => {
     const names = panel.value.peek().map((row) => row.name);

@@ -21,16 +21,19 @@ export interface Bounds {
 export const STRENGTH: Bounds = { min: -10, max: 10, step: 0.05 };
 
 export function NumberBox({ label, value, onValue, min, max, step }: Valued<number> & Bounds): VNode {
+  // A reply that redraws the widget must not undo what is half typed.
+  const [draft, setDraft] = useState<string>();
+  const onInput = ({ currentTarget }: Event): void => setDraft((currentTarget as HTMLInputElement).value);
   const onChange = ({ currentTarget }: Event): void => {
     const input = currentTarget as HTMLInputElement;
     const typed = Number.isInteger(step) ? Math.round(input.valueAsNumber) : input.valueAsNumber;
     const next = Number.isNaN(typed) ? value : Math.min(Math.max(typed, min), max);
-    input.value = String(next);
+    setDraft(undefined);
     onValue(next);
   };
   return html`
-    <input type="number" class="lm-number" aria-label=${label} title=${label} value=${Number(value.toFixed(6))}
-      min=${min} max=${max} step=${step} onChange=${onChange} />
+    <input type="number" class="lm-number" aria-label=${label} title=${label} value=${draft ?? Number(value.toFixed(6))}
+      min=${min} max=${max} step=${step} onInput=${onInput} onChange=${onChange} onBlur=${() => setDraft(undefined)} />
   `;
 }
 

@@ -20,7 +20,8 @@ export function exampleWorkflowRoutes(api: Api): void {
       label: stemOf(file),
       path: `example_workflows/${file}`,
     }));
-    return { success: true, workflows: [BLANK, ...files] };
+    const workflows = [BLANK, ...files];
+    return { success: true, workflows };
   });
 
   api.get("/example-workflows/{filename}", {

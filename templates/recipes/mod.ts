@@ -23,7 +23,7 @@ export const RECIPES: Extension = {
   exampleActions: [{
     label: "recipes.save",
     icon: BookmarkPlus,
-    when: (target) => hasRecipes(target) && target.example.meta !== null,
+    when: (target) => hasRecipes(target) && (target.example.is_local || target.example.meta !== null),
     run: async (target, store) => (await import("./saving.ts")).saveExample(store, target),
   }],
   commands: [{

@@ -11,7 +11,7 @@ export async function saveExample(
   const response = await fetch(example.url);
   if (!response.ok) throw new Error(t("example.broken"));
   const fields = {
-    example: JSON.stringify({ meta: example.meta, nsfwLevel: example.nsfw_level }),
+    example: JSON.stringify({ meta: example.meta ?? undefined, nsfwLevel: example.nsfw_level }),
     example_of: model.file_path,
   };
   const file = new File([await response.blob()], model.model_name);

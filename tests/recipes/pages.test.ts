@@ -86,6 +86,8 @@ describe("the Recipes page", () => {
   it("finds, opens, edits, reconnects, shares and deletes a recipe", async () => {
     const loras = [entry("ink", INK, 0.8), entry("gleam")], gen_params = { prompt: "misty harbor", seed: BIG_SEED };
     await using app = await recipeApp({
+      "loras/styles/ink.png": BLANK,
+      "loras/styles/ink.example.1.png": generated("an example"),
       ...recipe("a", { title: "Harbor <b>", tags: ["sea"], loras, gen_params, created_date: 3 }),
       ...recipe("trips/b", { title: "Castle", loras: [entry("glow", GLOW)], created_date: 2 }),
       ...recipe("trips/c", { title: "Castle again", loras: [entry("glow", GLOW)] }),
@@ -136,6 +138,9 @@ describe("the Recipes page", () => {
     await eventually(async () => expect(await ids(app, { folder: "old" })).toEqual(["b", "c"]));
 
     await tab.visit(`/loras?model=${(await app.item("ink")).id}&tab=recipes`);
+    await dialog.getByRole("button", { name: "Example 2" }).click();
+    await dialog.getByRole("button", { name: "Save as a recipe" }).dispatchEvent("click");
+    await dialog.getByRole("article", { name: "an example" }).waitFor();
     await dialog.getByRole("article", { name: "Port" }).click();
     await dialog.getByRole("heading", { name: "Port" }).waitFor();
   });

@@ -6,10 +6,11 @@ import { extendNode, widgetTypes } from "./nodes/mod.ts";
 import { draw } from "./panel.ts";
 import { listenToManager, receive } from "./receiving.ts";
 import { Session } from "./session.ts";
-import { Preview } from "./views/preview.ts";
+import { Preview, showPreview } from "./views/preview.ts";
 
 const { app } = comfyPage().app;
 const session = await Session.open(app);
+const hidePreview = (): void => showPreview(session, undefined, null);
 
 document.head.append(
   Object.assign(document.createElement("link"), { rel: "stylesheet", href: "/loras_static/comfyui/widgets.css" }),
@@ -22,10 +23,15 @@ app.registerExtension({
     extendNode(session, prototype, definition);
     offerMarkers(session, prototype);
   },
-  afterConfigureGraph: session.refresh,
+  afterConfigureGraph(): void {
+    hidePreview();
+    session.refresh();
+  },
   setup(): void {
     draw(session, Preview, document.body.appendChild(document.createElement("div")));
     app.api.addEventListener("graphChanged", session.refresh);
+    // An element that vanishes under the pointer never reports that the pointer has left.
+    addEventListener("pointerdown", hidePreview, { capture: true });
     addEventListener("focus", session.forget);
     receive(session);
     if (!app.extensions.some(({ name }) => name === "lora-manager.loader")) listenToManager(session);

@@ -188,7 +188,7 @@ describe("ComfyUI's page", needsComfyUI, () => {
     const saved = await graph.save();
     await graph.page.route("**/lora-manager/status", (route) => route.fulfill({ json: { error: "It is away." } }));
     await graph.saveAndReload();
-    await graph.page.getByText("It is away.").waitFor();
+    await graph.page.getByText("It is away.", { exact: true }).waitFor();
     expect((await graph.save()).nodes[0].widgets_values).toEqual(saved.nodes[0].widgets_values);
     await expect(graph.prompt()).rejects.toThrow("It is away.");
     await graph.page.unroute("**/lora-manager/status");
@@ -254,6 +254,10 @@ describe("ComfyUI's page", needsComfyUI, () => {
   });
 
   it("has logged no error", async () => {
-    await (await open())[Symbol.asyncDispose]();
+    await using graph = await open();
+    // A newer front end asks for routes that this ComfyUI lacks, and for servers that the tests block.
+    if (Deno.env.get("COMFYUI_FRONT_END")) {
+      graph.tab.expectErrors(/ERR_FAILED \(https:|\/api\/(jobs|global_subgraphs|default_workflow)|JobsApiError/);
+    }
   });
 });

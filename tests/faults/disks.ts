@@ -42,7 +42,9 @@ export const fullDisk: Scenario = async (rig) => {
     for (const item of await rig.list()) replies.push(await rig.edit(item));
     for (const { status, json } of replies.filter(({ json }) => !json.success)) {
       refused++;
-      if (status === 500 || !/space|full|does not fit/i.test(json.error)) faults.push(`Refused with ${status}: ${json.error}`);
+      if (status === 500 || !/space|full|does not fit/i.test(json.error)) {
+        faults.push(`Refused with ${status}: ${json.error}`);
+      }
     }
     await Deno.remove(`${drive}/filler`);
     faults.push(...await rig.audit());

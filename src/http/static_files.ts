@@ -18,7 +18,9 @@ export async function sendAsset(request: Request, assets: Assets, path: string):
   const file = await assets.staticFile(path);
   if (!file) throw new AppError("not_found", `There is no file ${path}.`);
   const etag = `"${file.version}"`;
-  const headers = new Headers({ "ETag": etag, "Cache-Control": "no-cache", "Vary": "Accept-Encoding" });
+  // The bundler puts a hash of the content into the name of each chunk.
+  const keeping = /-[A-Z0-9]{8}\.js$/.test(path) ? "max-age=31536000, immutable" : "no-cache";
+  const headers = new Headers({ "ETag": etag, "Cache-Control": keeping, "Vary": "Accept-Encoding" });
   if (isFresh(request, etag)) return new Response(null, { status: 304, headers });
 
   headers.set("Content-Type", TEXT_TYPES[extensionOf(path)] ?? mediaTypeOf(path) ?? "application/octet-stream");

@@ -12,7 +12,7 @@ import { classes } from "./button.ts";
 const FIRST_CELLS = 40;
 const MOST_CELLS = 360;
 /** How much is drawn beyond each edge, as a part of the view's height. */
-const OVERSCAN = 0.6;
+const OVERSCAN = 0.5;
 /** While the scrollbar is dragged, the pages that fly past are not fetched. */
 const SETTLE_MS = 30;
 
@@ -52,8 +52,8 @@ function measure(grid: HTMLElement, scroller: Element, total: number): View | un
   const inView = Math.ceil(scroller.clientHeight / pitch) + 1, most = Math.floor(MOST_CELLS / columns);
   const spare = Math.max(Math.min(Math.ceil(inView * OVERSCAN), Math.floor((most - inView) / 2)), 0);
   const top = Math.min(Math.floor(-topOf(grid, scroller) / pitch), Math.ceil(total / columns) - 1);
-  const first = Math.max(top - spare, 0);
-  return { columns, pitch, start: first * columns, end: (first + Math.min(inView + 2 * spare, most)) * columns };
+  const first = Math.max(top - spare, 0), last = Math.min(Math.max(top, 0) + inView + spare, first + most);
+  return { columns, pitch, start: first * columns, end: last * columns };
 }
 
 export function VirtualGrid<Item>({ list, class: extra, cell, handle, ...rest }: VirtualGridProps<Item>): VNode {

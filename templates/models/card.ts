@@ -2,6 +2,7 @@
 import { html } from "htm/preact";
 import { Check, Copy, Ellipsis, Layers, Quote, Star, TriangleAlert, Unplug } from "lucide-preact";
 import type { VNode } from "preact";
+import { useState } from "preact/hooks";
 import type { ModelItem } from "../../src/http/wire/model_item.ts";
 import { Badge } from "../components/badge.ts";
 import { classes } from "../components/button.ts";
@@ -46,13 +47,24 @@ export function Badges({ kind, model }: ModelProps): VNode {
   `;
 }
 
+/** The one part of a card that depends on the address, so that a search does not draw the old cards again. */
+function CardLink({ id, name }: { id: number; name: string }): VNode {
+  const href = useStore().route.with({ model: id });
+  return html`<a class="card-link truncate" href=${href} title=${name} draggable=${false}><bdi>${name}</bdi></a>`;
+}
+
+interface CardParts extends Record<"link" | "check" | "star" | "tools", VNode> {
+  attributes: object;
+  isSelected: boolean;
+}
+
 /** What a card and a row have in common: how they answer the pointer, and their controls. */
-function useCard(
-  { model, index }: CardProps,
-): { attributes: object; isSelected: boolean } & Record<"link" | "check" | "star" | "tools", VNode> {
+function useCard({ model, index }: CardProps): CardParts {
   const store = useStore(), browser = useBrowser(), actionsFor = useActions();
-  const { t, route, settings, attempt, copy } = store, { kind } = browser;
+  const { t, settings, attempt, copy } = store, { kind } = browser;
   const isSelected = browser.selected.value.has(model.id);
+  // Icons are most of a card's cost, and most are seen only under the pointer.
+  const [visited, setVisited] = useState(false);
   const name = displayName(model, settings.value);
 
   const select = ({ shiftKey }: MouseEvent): unknown =>
@@ -63,6 +75,7 @@ function useCard(
     "aria-label": name,
     draggable: !model.missing,
     onContextMenu: openMenu,
+    onPointerOver: () => setVisited(true),
     onClick(event: MouseEvent): void {
       const isSelecting = event.shiftKey || event.ctrlKey || event.metaKey || browser.selected.peek().size > 0;
       // Enter on the link is a click without a count, and always opens.
@@ -86,17 +99,24 @@ function useCard(
       event.stopPropagation();
       void attempt(() => run(event));
     };
-    return html`
-      <button type="button" class="over" tabindex="-1" aria-label=${label} title=${label} onClick=${onClick}
-        ...${extra}><${icon} size=${15} /></button>
-    `;
+    const isSeen = visited || (icon === Check && isSelected) || (icon === Star && model.favorite);
+    const button = {
+      type: "button",
+      class: "over",
+      tabindex: -1,
+      "aria-label": label,
+      title: label,
+      onClick,
+      ...extra,
+    };
+    return html`<button ...${button}>${isSeen && html`<${icon} size=${15} />`}</button>`;
   };
-  const words = triggerWords(model), href = route.with({ model: model.id });
+  const words = triggerWords(model);
   const prominent = actionsFor({ kind, paths: [model.file_path], model }).filter(({ action }) => action.prominent);
   return {
     attributes,
     isSelected,
-    link: html`<a class="card-link truncate" href=${href} title=${name} draggable=${false}><bdi>${name}</bdi></a>`,
+    link: html`<${CardLink} id=${model.id} name=${name} />`,
     check: tool(Check, t("select.one"), select, {
       class: "over card-check",
       role: "checkbox",

@@ -8,7 +8,7 @@ import { TextInput } from "../components/fields.ts";
 import type { FacetFilter, FacetValue } from "../shell/extension.ts";
 import { useStore } from "../shell/store.ts";
 import { applyFilter, filtersExcept, toggled } from "./list_query.ts";
-import { Section, SideRow, type SideRowProps, useCounts } from "./sidebar_parts.ts";
+import { Section, SideRow, type SideRowProps, useCounts, useFilterCounts } from "./sidebar_parts.ts";
 
 export const NO_TAGS = "__no_tags__";
 export const LICENSE_FILTERS = [
@@ -98,13 +98,22 @@ export function TagSection(): VNode | false {
   `;
 }
 
-export function LicenseSection({ counts }: { counts: Record<string, number> }): VNode {
-  const store = useStore();
-  const isUsed = LICENSE_FILTERS.some(({ added }) => store.route.params.has(added.split("=")[0]!));
+function LicenseRows(): VNode[] {
+  const store = useStore(), counts = useFilterCounts(LICENSE_FILTERS.map(({ added }) => added));
   const row = ({ added, label }: typeof LICENSE_FILTERS[number]): VNode => {
     const [param = "", value] = added.split("="), active = store.route.params.get(param) === value;
     const onClick = (): void => applyFilter(store, { [param]: active ? undefined : value });
     return html`<${SideRow} label=${store.t(label)} count=${counts[added]} onClick=${onClick} ...${ticked(active)} />`;
   };
-  return html`<${Section} title=${store.t("license.title")} folded=${!isUsed}>${LICENSE_FILTERS.map(row)}<//>`;
+  return LICENSE_FILTERS.map(row);
+}
+
+export function LicenseSection(): VNode {
+  const { t, route } = useStore();
+  const isUsed = LICENSE_FILTERS.some(({ added }) => route.params.has(added.split("=")[0]!));
+  return html`
+    <${Section} title=${t("license.title")} folded=${!isUsed}>
+      <${LicenseRows} />
+      <//>
+  `;
 }

@@ -9,19 +9,11 @@ import type { ActionTarget } from "../shell/extension.ts";
 import { useExtensions } from "../shell/extensions.ts";
 import { useStore } from "../shell/store.ts";
 import { useBrowser } from "./browser.ts";
-import { FacetSection, LICENSE_FILTERS, LicenseSection, TagSection } from "./facets.ts";
+import { FacetSection, LicenseSection, TagSection } from "./facets.ts";
 import { DropTarget, FolderTree } from "./folder_tree.ts";
-import {
-  activeFilters,
-  applyFilter,
-  filtersExcept,
-  type Shelf,
-  shelfOf,
-  SHELVES,
-  withoutFilters,
-} from "./list_query.ts";
+import { activeFilters, applyFilter, type Shelf, shelfOf, SHELVES, withoutFilters } from "./list_query.ts";
 import { currentFilter, forgetFilter, type SavedFilter, savedFilters } from "./saved_filters.ts";
-import { Section, SideRow, useCounts } from "./sidebar_parts.ts";
+import { Section, SideRow, useFilterCounts } from "./sidebar_parts.ts";
 
 const SHELF_ICONS = { duplicates: Copy, excluded: EyeOff, missing: FileQuestionMark };
 
@@ -29,9 +21,7 @@ export function Sidebar({ status }: { status?: KindStatus }): VNode {
   const store = useStore(), { kind, drawerOpen } = useBrowser();
   const { t, route } = store;
   const flags = useExtensions("flagFilters"), [mainFacet, ...minorFacets] = useExtensions("facetFilters");
-  const added = [...flags.map(({ param }) => `${param}=true`), ...LICENSE_FILTERS.map(({ added }) => added)];
-  const { counts = {} } =
-    useCounts<{ counts: Record<string, number> }>("filter-counts", { ...filtersExcept(store), with: added }).data ?? {};
+  const counts = useFilterCounts(flags.map(({ param }) => `${param}=true`));
   const shelf = shelfOf(store);
   const saved = savedFilters(store).filter((filter) => filter.kind === kind);
   const onShelf = { duplicates: undefined, excluded: status?.counts.excluded, missing: status?.counts.missing };
@@ -55,7 +45,6 @@ export function Sidebar({ status }: { status?: KindStatus }): VNode {
     return html`<${SideRow} label=${t(`shelf.${name}`)} icon=${SHELF_ICONS[name]} count=${count} ...${place} />`;
   };
   const everything = { href: route.with(withoutFilters(store)), active: !shelf && activeFilters(store).length === 0 };
-  const hasCounts = Boolean(status?.counts.listed) && added.every((one) => one in counts);
   const close = (): void => void (drawerOpen.value = false);
   const closeAfterLink = (event: Event): unknown => (event.target as Element).closest("a") && close();
   return html`
@@ -72,7 +61,7 @@ export function Sidebar({ status }: { status?: KindStatus }): VNode {
       <${FacetSection} facet=${mainFacet} />
       <${TagSection} />
       ${minorFacets.map((facet) => html`<${FacetSection} key=${facet.param} facet=${facet} minor />`)}
-      ${hasCounts && html`<${LicenseSection} counts=${counts} />`}
+      ${Boolean(status?.counts.listed) && html`<${LicenseSection} />`}
       <div class="side-foot"><${Section} title=${t("shelf.title")}>${SHELVES.map(shelfRow)}<//></div>
     </aside>
   `;

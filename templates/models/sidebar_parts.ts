@@ -9,6 +9,7 @@ import type { Icon } from "../shell/layers.ts";
 import { preloaded, type Queried, useQuery } from "../shell/queries.ts";
 import { useStore } from "../shell/store.ts";
 import { MODELS_CHANGED, useBrowser } from "./browser.ts";
+import { filtersExcept } from "./list_query.ts";
 
 const AFTER_THE_CARDS_MS = 250;
 /** Up to this many models, counting is so quick that the sidebar is in the HTML too. */
@@ -22,15 +23,22 @@ export function useCounts<Reply>(route: string | undefined, query: Query): Queri
   return useQuery<Reply>(route && `${kind}/${route}`, query, options);
 }
 
-/** `folded` is how it begins. From then on it is as the user leaves it. */
+/** How many models each `<parameter>=<value>` would leave in the list. */
+export function useFilterCounts(added: string[]): Record<string, number> {
+  const query = { ...filtersExcept(useStore()), with: added };
+  return useCounts<{ counts: Record<string, number> }>("filter-counts", query).data?.counts ?? {};
+}
+
+/** `folded` is how it begins. What is folded away is not drawn, and so asks for nothing. */
 export function Section(
   { title, folded, children }: { title: string; folded?: boolean; children: ComponentChildren },
 ): VNode {
-  const [open] = useState(!folded);
+  const [open, setOpen] = useState(!folded);
+  const onToggle = ({ newState }: ToggleEvent): void => setOpen(newState === "open");
   return html`
-    <details class="side-section" open=${open}>
+    <details class="side-section" open=${open} onToggle=${onToggle}>
       <summary class="section-title">${title}<${ChevronRight} size=${12} class="flip" /></summary>
-      ${children}
+      ${open && children}
     </details>
   `;
 }

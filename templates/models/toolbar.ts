@@ -12,7 +12,7 @@ import { useBrowser } from "./browser.ts";
 import { CLOSE_MODEL } from "./list_query.ts";
 
 /** Long enough to let a burst of keys pass, and too short to be felt. */
-const TYPING_MS = 25;
+const TYPING_MS = 10;
 const SEARCH_LENGTH = 500;
 const SORTS = ["name:asc", "name:desc", "date:desc", "date:asc", "size:desc", "size:asc", "usage:desc", "usage:asc"];
 const DENSITIES = ["default", "medium", "compact"] as const;

@@ -1,5 +1,5 @@
 import { signal } from "@preact/signals";
-import { useLayoutEffect, useState } from "preact/hooks";
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { type Api, apiAddress, type ApiError, type Query } from "./api.ts";
 import { preloaded, useRefresh } from "./queries.ts";
 import { useStore } from "./store.ts";
@@ -128,8 +128,14 @@ export function usePagedList<Item>(path: string, query: Query, refreshOn: readon
   const store = useStore();
   const address = apiAddress(path, query);
   const [list] = useState(() => new PagedList<Item>(store.api, address, preloaded(store, pageAddress(address, 0))));
-  useLayoutEffect(() => list.open(address), [address]);
-  useLayoutEffect(() => () => list.close(), []);
+  // Asking before the page is drawn again lets the server work meanwhile.
+  const isMounted = useRef(false);
+  if (isMounted.current) list.open(address);
+  useLayoutEffect(() => {
+    isMounted.current = true;
+    list.open(address);
+    return () => list.close();
+  }, []);
   useRefresh(refreshOn, list.reload);
   return list;
 }

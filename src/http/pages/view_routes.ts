@@ -1,4 +1,5 @@
 /** What the pages need and upstream's routes do not tell. */
+import { setTimeout as letOthersIn } from "node:timers/promises";
 import * as z from "zod";
 import type { KindSummary } from "../../../templates/shell/boot.ts";
 import type { App } from "../../app.ts";
@@ -86,7 +87,7 @@ export function viewRoutes(api: Api, app: App): void {
     const counts: [string, number][] = [];
     for (const added of query.with) {
       const narrowed = check(FilterQuery, { ...query, ...Object.fromEntries(new URLSearchParams(added)) });
-      counts.push([added, await listing.count(filterOf(kind, narrowed))]);
+      counts.push([added, await facets.total(filterOf(kind, narrowed))]);
     }
     return { success: true, counts: Object.fromEntries(counts) };
   });
@@ -109,8 +110,7 @@ export function viewRoutes(api: Api, app: App): void {
     const found: [number, string][] = [];
     for (let at = 0; at < ids.length; at += LOADED_AT_ONCE) {
       for (const { id, path } of await models.byIds(ids.slice(at, at + LOADED_AT_ONCE))) found.push([id, path]);
-      // Lets other requests in.
-      await new Promise((resolve) => setTimeout(resolve));
+      await letOthersIn();
     }
     return { success: true, models: found };
   });

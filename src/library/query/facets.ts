@@ -27,6 +27,12 @@ export class Facets {
     );
   }
 
+  /** As `Listing.count`, for a count that nothing waits for. */
+  async total(filter: ModelFilter): Promise<number> {
+    const query = (await this.listing.matching(filter)).select((eb) => eb.fn.countAll<number>().as("count"));
+    return (await this.base.memo.summary(query))[0]!.count;
+  }
+
   /** Tags that differ only in case count as one. */
   async tags(filter: ModelFilter, { containing = "", limit = Infinity } = {}): Promise<readonly Facet[]> {
     const ids = (await this.listing.matching(filter)).select("id");

@@ -14,6 +14,18 @@ const MODULES = [
   "vue-widgets/lora-manager-widgets",
 ];
 
+/** The pack's client works in one event loop only, so its randomizer needs a process in which nothing has run yet. */
+const DRAW = `
+import asyncio, json, sys, types
+sys.modules["folder_paths"] = types.ModuleType("folder_paths")
+sys.modules["pack"] = types.ModuleType("pack")
+sys.modules["pack"].__path__ = [sys.argv[1]]
+from pack.nodes.lora_randomizer import LoraRandomizerRemoteLM
+config = {"count_mode": "fixed", "count_fixed": 9, "next_seed": 5}
+print(json.dumps(asyncio.run(LoraRandomizerRemoteLM().randomize(config, []))["ui"]["loras"]))
+`;
+const needsPack = { skip: !PACK || !Deno.env.get("COMFYUI_DIR") };
+
 let standalone: TestApp;
 const openComfyUI = useComfyUI(
   { "ComfyUI-LM-Remote": PACK, "my lora-manager.v2": null },
@@ -31,6 +43,20 @@ describe("LM-Remote", () => {
     }
   });
 
+  it("gets the same draw for a seed, of the number that it asked for", needsPack, async () => {
+    await using app = await testApp(
+      Object.fromEntries(Array.from({ length: 30 }, (_, i) => [`loras/a${i}.safetensors`, lora()])),
+    );
+    const options = { args: ["-c", DRAW, PACK], env: { LM_REMOTE_URL: app.url } };
+    const draw = async () => {
+      const { stdout } = await new Deno.Command(Deno.env.get("COMFYUI_PYTHON") ?? "python", options).output();
+      return JSON.parse(new TextDecoder().decode(stdout));
+    };
+    const drawn = await draw();
+    expect(drawn).toHaveLength(9);
+    expect(await draw()).toEqual(drawn);
+  });
+
   it(
     "edits, receives and runs with our widgets and library",
     { skip: !PACK || !Deno.env.get("COMFYUI_DIR") },
@@ -40,9 +66,10 @@ describe("LM-Remote", () => {
       await using graph = await openComfyUI();
       const { page } = graph;
       const stacker = await graph.add("Lora Stacker (Remote, LoraManager)");
-      const randomizer = await graph.add("Lora Randomizer (Remote, LoraManager)");
       const shown = await graph.add("PreviewAny");
-      for (const name of ["Lora Pool", "Lora Cycler"]) await graph.add(`${name} (Remote, LoraManager)`);
+      for (const name of ["Lora Randomizer", "Lora Pool", "Lora Cycler"]) {
+        await graph.add(`${name} (Remote, LoraManager)`);
+      }
 
       await page.getByPlaceholder("Type to search for a LoRA").pressSequentially("zeb");
       await page.getByRole("option", { name: "deep/zebra" }).click();
@@ -64,18 +91,6 @@ describe("LM-Remote", () => {
         delivered: true,
       });
       await expectValues(graph, stacker, { loras: [{ name: "zebra" }, { name: "a119" }, { name: "a7" }] });
-
-      await graph.connect(randomizer, 0, shown, "source");
-      const seeded = async (next_seed: number) => {
-        await graph.set(randomizer, {
-          loras: [],
-          randomizer_config: { roll_mode: "always", count_mode: "fixed", count_fixed: 9, execution_seed: 5, next_seed },
-        });
-        return JSON.parse((await graph.run())[shown].text[0]);
-      };
-      const drawn = await seeded(1);
-      expect(drawn).toHaveLength(9);
-      expect(await seeded(2)).toEqual(drawn);
 
       for (const name of ["Lora Loader", "WanVideo Lora Select"]) {
         const id = await graph.add(`${name} (Remote, LoraManager)`, { text: "<lora:a1:0.3>" });

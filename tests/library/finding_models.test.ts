@@ -2,7 +2,7 @@ import { encodeSafetensors } from "../../src/formats/safetensors.ts";
 import { LIMITS } from "../../src/formats/limits.ts";
 import { lora, model, PNG, SAVED_AS, sha256 } from "../support/fixtures.ts";
 import { testApp } from "../support/test_app.ts";
-import { describe, expect, it } from "../support/testing.ts";
+import { describe, eventually, expect, it } from "../support/testing.ts";
 
 describe("finding models", () => {
   it("lists each kind by its extensions, and writes nothing beside the models", async () => {
@@ -56,6 +56,18 @@ describe("finding models", () => {
       expect(await (await app.fetch(url)).bytes(), url).toEqual(PNG);
     }
     expect(await app.names({ search: "CAFÉ" })).toEqual(["cafe\u0301"]);
+  });
+
+  it("lists a file that arrives while something else holds its place", async () => {
+    await using app = await testApp({ "loras/ink.safetensors": lora() });
+    const { scanner, roots } = app.services.library;
+    const held = await scanner.hold({ root: roots.all()[0], folder: "a", file: "wash.safetensors" });
+    await app.disk.write({ "loras/a/wash.safetensors": lora(), "loras/a/glow.safetensors": lora() });
+    const scanning = app.rescan();
+    await eventually(async () => expect(await app.names()).toEqual(["glow", "ink"]));
+    held[Symbol.dispose]();
+    expect(await scanning).toMatchObject({ found: 3, added: 2 });
+    expect(await app.names()).toEqual(["glow", "ink", "wash"]);
   });
 
   it("reads only what changed, and keeps ids", async () => {

@@ -4,12 +4,13 @@ import { sql } from "kysely";
 import { chunks, listOf } from "../../db/lists.ts";
 import { HIDDEN } from "../../db/tables/library.ts";
 import { Locks } from "../../files/locks.ts";
+import { headOf } from "../../formats/file_names.ts";
 import { below } from "../../formats/paths.ts";
 import type { Foundation } from "../../foundation.ts";
 import type { JobControl } from "../../jobs/job.ts";
 import type { ModelEntry, Place } from "../../workers/tasks/model_entry.ts";
 import type { ModelReading, ReadRequest } from "../../workers/tasks/read_models.ts";
-import type { Obstacle, WalkRequest } from "../../workers/tasks/walk.ts";
+import type { Obstacle, WalkRequest, WalkStep } from "../../workers/tasks/walk.ts";
 import { inFolder } from "../query/conditions.ts";
 import type { Root, Roots } from "../roots.ts";
 import { computedHashOf, hasSameContent, indexRows, type Known } from "./index_rows.ts";
@@ -29,6 +30,8 @@ export interface PassOptions {
   onChange(): void;
   /** Asked before a file counts as gone or unreadable, because a drive may be pulled out at any moment. */
   isThere(root: Root): Promise<boolean>;
+  /** Waits for those who hold these places now, and returns the places that nobody has taken since. */
+  whenReleased(keys: string[]): Promise<Iterable<string>>;
 }
 
 interface Change {
@@ -62,6 +65,7 @@ export class ScanPass {
   readonly overtaken = new Set<string>();
   readonly #seen = new Set<number>();
   readonly #obstacles: Obstacle[] = [];
+  readonly #skipped: ModelEntry[] = [];
   readonly #writing = new Locks();
   #writeSize = WRITE_BATCH / 2;
 
@@ -73,18 +77,25 @@ export class ScanPass {
 
   /** `swept` are the folders in which a model that the walk does not find counts as missing. */
   async run(request: WalkRequest, swept: Place[]): Promise<ScanSummary> {
-    const { job } = this.options;
+    await this.#walk(request, ({ models, obstacles, fraction }) => {
+      this.#obstacles.push(...obstacles);
+      const found = this.summary.found += models.length;
+      const total = fraction > 0 && found > 0 ? Math.max(found, Math.round(found / fraction)) : null;
+      this.options.job.progress({ done: found, total, current: models.at(-1)?.folder ?? "" });
+    });
+    await this.#revisitSkipped(request);
+    for (const place of swept) await this.#sweep(place);
+    return this.summary;
+  }
+
+  async #walk(request: WalkRequest, onStep?: (step: WalkStep) => void): Promise<void> {
     const { scan } = this.base.workers;
     const inFlight: Promise<void>[] = [];
     try {
-      for await (const { models, obstacles, fraction } of request.starts.length ? scan.stream("walk", request) : []) {
-        job.signal.throwIfAborted();
-        this.#obstacles.push(...obstacles);
-        const found = this.summary.found += models.length;
-        const total = fraction > 0 && found > 0 ? Math.max(found, Math.round(found / fraction)) : null;
-        job.progress({ done: found, total, current: models.at(-1)?.folder ?? "" });
-
-        const indexing = this.#index(await this.#changesAmong(models));
+      for await (const step of request.starts.length ? scan.stream("walk", request) : []) {
+        this.options.job.signal.throwIfAborted();
+        onStep?.(step);
+        const indexing = this.#index(await this.#changesAmong(step.models));
         // Its failure is raised below, when its turn comes.
         indexing.catch(() => undefined);
         if (inFlight.push(indexing) > scan.size) await inFlight.shift();
@@ -93,8 +104,24 @@ export class ScanPass {
     } finally {
       await Promise.allSettled(inFlight);
     }
-    for (const place of swept) await this.#sweep(place);
-    return this.summary;
+  }
+
+  /** Whoever overtook this pass may have looked before the file changed, so it looks again once they are done. */
+  async #revisitSkipped(request: WalkRequest): Promise<void> {
+    const skipped = this.#skipped.splice(0);
+    if (skipped.length === 0) return;
+    const keys = skipped.map(({ rootId, folder, file }) => placeKey(rootId, folder, file));
+    const free = await this.options.whenReleased(keys);
+    for (const key of free) this.overtaken.delete(key);
+    const heads = new Map<string, string[]>();
+    for (const { folder, file } of skipped) heads.getOrInsert(folder, []).push(headOf(file));
+    const folders = new Map(skipped.map(({ rootId, folder }) => [placeKey(rootId, folder, ""), { rootId, folder }]));
+    const starts = [...folders.values()].map(({ rootId, folder }) => ({
+      ...request.starts.find((start) => start.rootId === rootId)!,
+      folder,
+    }));
+    await this.#walk({ ...request, starts, shallow: { heads } });
+    for (const key of free) this.overtaken.add(key);
   }
 
   async #changesAmong(entries: ModelEntry[]): Promise<Change[]> {
@@ -137,7 +164,9 @@ export class ScanPass {
 
   async #write(changes: Change[], readings: ModelReading[]): Promise<void> {
     const rows = changes.flatMap(({ root, entry, known }, index) => {
-      if (this.overtaken.has(placeKey(root.id, entry.folder, entry.file)) || !this.roots.byId(root.id)?.online) {
+      if (!this.roots.byId(root.id)?.online) return [];
+      if (this.overtaken.has(placeKey(root.id, entry.folder, entry.file))) {
+        this.#skipped.push(entry);
         return [];
       }
       this.summary[known ? "changed" : "added"]++;

@@ -219,6 +219,10 @@ export class Scanner {
       ...options,
       onChange: () => this.announce(kind),
       isThere: (root) => this.isThere(root),
+      whenReleased: async (keys) => {
+        (await this.#held.acquire(...keys))[Symbol.dispose]();
+        return new Set(keys).difference(new Set(this.#held.keys()));
+      },
     });
     for (const key of this.#held.keys()) pass.overtaken.add(key);
     this.#passes.add(pass);

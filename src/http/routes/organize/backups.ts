@@ -5,7 +5,7 @@ import { AppError } from "../../../formats/errors.ts";
 import { LIMITS } from "../../../formats/limits.ts";
 import { type Snapshot, timeStamp } from "../../../library/backup/snapshots.ts";
 import { type Api, success } from "../../api.ts";
-import { readBody, readForm } from "../../body.ts";
+import { limitedBody, readForm } from "../../body.ts";
 import { required } from "../../params.ts";
 
 const SnapshotItem = z.object({ name: z.string(), type: z.string(), created_at: z.number(), size: z.number() });
@@ -66,9 +66,10 @@ async function uploadedZip(request: Request): Promise<Uint8Array> {
   const isForm = /^multipart\//i.test(request.headers.get("Content-Type") ?? "");
   const file = isForm
     ? [...(await readForm(request)).values()].find((value) => value instanceof Blob)
-    : await readBody(request, LIMITS.uploadBytes);
-  if (!file?.size) throw new AppError("invalid", "The request holds no backup.");
-  return await file.bytes();
+    : limitedBody(request, LIMITS.uploadBytes);
+  const bytes = await file?.bytes();
+  if (!bytes?.length) throw new AppError("invalid", "The request holds no backup.");
+  return bytes;
 }
 
 export function backupRoutes(api: Api, { organizer: { backups }, settings }: App): void {

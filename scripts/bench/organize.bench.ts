@@ -13,7 +13,8 @@ import {
 } from "./harness.ts";
 
 const BASELINE = 1000;
-const RUNS = 21;
+const RUNS = 15;
+const PAUSE_MS = 1000;
 
 async function opened(command: string[], context: BenchContext, models: number): Promise<BenchServer> {
   const settings = { folder_paths: { loras: [await context.library(models)] }, hash_paused: true };
@@ -46,6 +47,12 @@ async function edit(server: BenchServer, file_path: string): Promise<number> {
   return time;
 }
 
+/** As a person edits: long after the last request, when the workers have ended. */
+async function editAfterPause(server: BenchServer, file_path: string): Promise<number> {
+  await delay(PAUSE_MS);
+  return await edit(server, file_path);
+}
+
 function renameAndUndo(server: BenchServer, file_path: string): Promise<number> {
   return milliseconds(async () => {
     const reply = await server.call<{ operation_id: string }>("loras/rename", { file_path, new_file_name: "renamed" });
@@ -66,7 +73,12 @@ async function newFileShows(server: BenchServer, beside: string): Promise<number
   return time;
 }
 
-const MEASURES = { "edit": edit, "rename and undo": renameAndUndo, "a new file shows": newFileShows };
+const MEASURES = {
+  "edit": edit,
+  "edit after a pause": editAfterPause,
+  "rename and undo": renameAndUndo,
+  "a new file shows": newFileShows,
+};
 
 const benchmark: Benchmark = async (context) => {
   const { command, peer, sizes: { small, large } } = context;
@@ -87,8 +99,12 @@ const benchmark: Benchmark = async (context) => {
     }
   }
   if (!peer) return figures;
-  await using ours = await opened(command, context, small);
-  await using theirs = await opened(peer, context, small);
-  return [...figures, figure("edit", small, "peer", await inTurns([ours, theirs], edit))];
+  // One after the other, because each would see the other's edits as changes on disk.
+  const times: number[] = [];
+  for (const program of [command, peer]) {
+    await using server = await opened(program, context, small);
+    times.push(...await inTurns([server], edit));
+  }
+  return [...figures, figure("edit", small, "peer", times)];
 };
 export default benchmark;

@@ -15,6 +15,7 @@ const GATHER_MS = 250;
 const FOLDERS_PER_POLL = { polling: 1000, events: 20 };
 /** A file that is rewritten in place leaves its folder's time alone, so polling alone would never see it. */
 const POLLED_RESCAN_MS = 15 * 60_000;
+const RETRY_MS = 30_000;
 /** Subscribing blocks the request thread for each folder on Linux. */
 const MAX_EVENT_FOLDERS = 10_000;
 
@@ -26,6 +27,8 @@ interface Watched {
   scannedAt: number;
   /** Whether events may have been missed, so that every folder has to be checked. */
   overflowed: boolean;
+  /** Whether changes were seen and could not be indexed, which takes a scan to make up for. */
+  hasLostChanges?: boolean;
   wake: AbortController;
 }
 
@@ -100,7 +103,10 @@ export class Watcher {
       if (!this.#isWanted(root)) break;
       watched.wake = new AbortController();
       await this.#step(watched).catch((error: unknown) => {
-        if (!stopping.aborted) log.error(`Following the changes in ${root.path} failed`, error);
+        watched.hasLostChanges = true;
+        // A folder that goes while it is looked at is no fault.
+        if (stopping.aborted || /\(os error [23]\)/.test(String(error))) return;
+        log.error(`Following the changes in ${root.path} failed`, error);
       });
     }
     stopping.removeEventListener("abort", stop);
@@ -118,8 +124,11 @@ export class Watcher {
       watch.hasEvents = settings.values.watch_folders === "auto" && watch.folders.size <= MAX_EVENT_FOLDERS &&
         !await isRemote(root.path);
     }
-    const isRescanDue = !watch.hasEvents && root.online && Date.now() - watched.scannedAt > POLLED_RESCAN_MS;
-    if (await watch.hasBeenSwapped() || isRescanDue) return void scanner.start(root.kind);
+    const rescanMs = watched.hasLostChanges ? RETRY_MS : !watch.hasEvents && root.online ? POLLED_RESCAN_MS : Infinity;
+    if (await watch.hasBeenSwapped() || Date.now() - watched.scannedAt > rescanMs) {
+      watched.hasLostChanges = false;
+      return void scanner.start(root.kind);
+    }
     await watch.poll(overflowed ? Infinity : FOLDERS_PER_POLL[watch.hasEvents ? "events" : "polling"]);
     const shape = watch.hasChanges ? await watch.flush(jobs.stopping) : "same";
     if (shape === "unclear") scanner.start(root.kind);

@@ -6,6 +6,8 @@ import type { WorkerPool } from "../workers/pool.ts";
 export const PART_SUFFIX = ".part";
 
 const POLL_MS = 25;
+/** The hash may fall this far behind, so that the worker is not called for every piece that arrives. */
+const LAG_BYTES = 8 * MIB;
 /** Written data is sent on to the disk in steps, so that little is left to wait for at the end. */
 const SYNC_BYTES = 64 * MIB;
 
@@ -29,7 +31,7 @@ class Follower implements AsyncDisposable {
   async #follow(pool: WorkerPool, path: string): Promise<string | undefined> {
     let last = -1, stuck = 0;
     for await (const { bytes, sha256 } of pool.stream("hashGrowingFile", path)) {
-      while (bytes >= this.size() && !this.#isComplete && !this.#isAbandoned) await delay(POLL_MS);
+      while (this.size() - bytes < LAG_BYTES && !this.#isComplete && !this.#isAbandoned) await delay(POLL_MS);
       if (this.#isAbandoned) return undefined;
       if (this.#isComplete && bytes >= this.size()) return sha256;
       // Something else has cut the file short.

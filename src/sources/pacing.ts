@@ -9,6 +9,8 @@ export interface Patience {
 }
 
 export const PATIENCE = {
+  /** For the pictures of a page, which hold the browser's few connections while they wait. */
+  none: { attempts: 1, longestWaitMs: 0 },
   /** Someone is looking at a spinner. */
   short: { attempts: 3, longestWaitMs: 10_000 },
   /** For jobs. */

@@ -11,6 +11,7 @@ import { Field, Select, TextInput } from "../components/fields.ts";
 import { Notice } from "../components/states.ts";
 import { modelAddress } from "../shell/addresses.ts";
 import { useStore } from "../shell/store.ts";
+import { Facts } from "./facts.ts";
 import { Release } from "./release.ts";
 
 /** What the user has changed. The server chooses the rest. */
@@ -74,14 +75,14 @@ function FileChoice({ plan, choice, choose }: ChoicesProps): VNode {
 
 function PlaceChoice({ plan: { roots, target }, choice, choose }: ChoicesProps): VNode {
   const { t } = useStore(), root = choice.root ?? target?.root ?? "";
-  const options = roots.map(({ path, folder_key }) => ({ value: path, label: `${folder_key} · ${path}` }));
+  const options = roots.map(({ path, folder_key }) => ({ value: path, label: `\u2066${folder_key} · ${path}\u2069` }));
   if (!root) options.unshift({ value: root, label: t("downloads.choose_root") });
   const folder = { value: choice.folder ?? target?.folder ?? "", onValue: (folder: string) => choose({ folder }) };
   const reset = { icon: RotateCcw, label: t("downloads.use_template"), onClick: () => choose({ folder: undefined }) };
   return html`
     <div class="download-place">
       <${Field} label=${t("downloads.root")}>
-        <${Select} dir="ltr" value=${root} options=${options} onValue=${(root: string) => choose({ root })} />
+        <${Select} value=${root} options=${options} onValue=${(root: string) => choose({ root })} />
         <//>
         <div class="row nowrap">
           <${Field} label=${t("downloads.folder")}><${TextInput} dir="ltr" ...${folder} /><//>
@@ -107,7 +108,7 @@ function Outcome({ plan, plan: { existing, problem, target, size }, close }: Cho
   return html`
     <div class="download-target">
       <p class="mono path">${target.file_path}</p>
-      <p class="separated small muted">${facts.filter(Boolean).map((fact) => html`<bdi>${fact}</bdi>`)}</p>
+      <${Facts} facts=${facts} />
     </div>
     ${!fits(plan) && html`<${Notice} tone="danger">${t("downloads.no_space")}<//>`}
   `;

@@ -11,6 +11,7 @@ import { apiAddress, type Query } from "../shell/api.ts";
 import type { Icon } from "../shell/layers.ts";
 import { type Store, useStore } from "../shell/store.ts";
 import { KEYS_SECTION } from "./addresses.ts";
+import { Facts } from "./facts.ts";
 
 const TONES: Record<string, BadgeProps["tone"]> = { downloading: "accent", completed: "success", failed: "danger" };
 
@@ -45,8 +46,10 @@ interface RowProps {
 }
 
 function Row({ item, facts, controls, children }: RowProps): VNode {
-  const { t } = useStore();
-  const src = item.thumbnail_url && apiAddress("remote-media", { url: item.thumbnail_url });
+  const { t, settings } = useStore();
+  // Looking at old downloads is no reason to contact Civitai.
+  const isShown = item.status === "downloading" || settings.value.show_online_examples;
+  const src = isShown && item.thumbnail_url ? apiAddress("remote-media", { url: item.thumbnail_url }) : "";
   const picture = { src, video: src.includes("transcode"), name: nameOf(item), matureLevel: item.thumbnail_nsfw_level };
   return html`
     <li class="release download">
@@ -58,7 +61,7 @@ function Row({ item, facts, controls, children }: RowProps): VNode {
           <${Badge} tone=${TONES[item.status]}>${t(`downloads.state.${stateOf(item)}`)}<//>
         </div>
         ${children}
-        <p class="separated small muted">${facts.filter(Boolean).map((fact) => html`<bdi>${fact}</bdi>`)}</p>
+        <${Facts} facts=${facts} />
       </div>
       <div class="row nowrap">${controls}</div>
     </li>

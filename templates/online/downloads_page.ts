@@ -50,7 +50,7 @@ function Queue(): VNode {
   return html`
     <section class="panel stack" aria-label=${t("downloads.queue")}>
       <div class="row">
-        <h2 class="grow">${t("downloads.queue")}</h2>
+        <h2 class="downloads-title">${t("downloads.queue")}</h2>
         ${all(going, "pause-download", "downloads.pause_all", Pause)}
         ${all(paused, "resume-download", "downloads.resume_all", Play)}
       </div>
@@ -87,7 +87,7 @@ function Ended(): VNode {
   return html`
     <section class="panel stack" aria-label=${t("downloads.history")}>
       <div class="row">
-        <h2 class="grow">${t("downloads.history")}</h2>
+        <h2 class="downloads-title">${t("downloads.history")}</h2>
         ${items.some(({ status }) => status === "failed") &&
           html`<${Button} ...${retry}>${t("downloads.retry_all")}<//>`}
         ${total > 0 && html`<${Button} onClick=${clear}>${t("downloads.clear")}<//>`}

@@ -6,6 +6,7 @@ import { Button } from "../components/button.ts";
 import { Progress } from "../components/states.ts";
 import { useQuery } from "../shell/queries.ts";
 import { useStore } from "../shell/store.ts";
+import { Facts } from "./facts.ts";
 
 /** How far saving example images is, or how it last ended. Nothing if it has not run. */
 export function ExampleProgress(): VNode | null {
@@ -28,13 +29,13 @@ export function ExampleProgress(): VNode | null {
   return html`
     <section class="panel stack example-progress" aria-label=${title}>
       <div class="row">
-        <h3 class="grow">${title}</h3>
+        <h3 class="downloads-title">${title}</h3>
         ${status === "running" && button("pause", "downloads.pause", Pause)}
         ${status === "paused" && button("resume", "downloads.resume", Play)}
         ${isGoing && button("stop", "downloads.cancel", X)}
       </div>
       ${isGoing && html`<${Progress} label=${title} done=${completed} total=${total} />`}
-      <p class="separated small muted">${facts.filter(Boolean).map((fact) => html`<bdi>${fact}</bdi>`)}</p>
+      <${Facts} facts=${facts} />
       ${last_error && html`<p class="field-error" dir="auto">${last_error}</p>`}
     </section>
   `;

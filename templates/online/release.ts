@@ -6,6 +6,7 @@ import type { ReleaseItem } from "../../src/http/routes/online/updates.ts";
 import { Badge } from "../components/badge.ts";
 import { Media } from "../components/media.ts";
 import { type Store, useStore } from "../shell/store.ts";
+import { Facts } from "./facts.ts";
 
 const DAY_SECONDS = 86_400;
 
@@ -35,7 +36,7 @@ export function Release({ release, children }: { release: ReleaseItem; children?
         ${isPaid && html`<${Badge} tone="warning">${t("versions.paid")}<//>`}
         ${!isDownloadable && !isInLibrary && html`<${Badge}>${t("versions.no_download")}<//>`}
       </span>
-      <span class="separated small muted">${facts.filter(Boolean).map((fact) => html`<bdi>${fact}</bdi>`)}</span>
+      <${Facts} facts=${facts} />
     </span>
   `;
 }

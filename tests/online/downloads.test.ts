@@ -1,3 +1,4 @@
+import { denoiserShapes, file } from "../identify/support.ts";
 import { lora, model, sha256, utf8 } from "../support/fixtures.ts";
 import { StandIn } from "../support/stand_in.ts";
 import { HTML_PAGE } from "../support/stand_in_server.ts";
@@ -36,8 +37,8 @@ describe("a download", () => {
     expect(await app.item("ink_fp16"))
       .toMatchObject({ sha256: sha256(bytes), model_name: "Ink Wash", preview_url: expect.stringContaining(".png") });
     expect(net.storage.requests.filter(({ headers }) => headers.authorization)).toEqual([]);
-    for (const file of await app.disk.files("data")) {
-      expect(await Deno.readTextFile(app.disk.path(`data/${file}`)), file).not.toContain("k3y");
+    for (const name of await app.disk.files("data")) {
+      expect(await Deno.readTextFile(app.disk.path(`data/${name}`)), name).not.toContain("k3y");
     }
   });
 
@@ -103,9 +104,9 @@ describe("a download", () => {
       [{ body: weights(2_000_000) }, {}, /sends more than/],
       [undefined, { sizeKB: 2 ** 42 }, /not enough space.*needs 4096 TiB.*Make room/],
     ];
-    for (const [fault, file, message] of cases) {
+    for (const [fault, fields, message] of cases) {
       if (fault) net.storage.fail(/files/, fault);
-      const { id } = net.publish({ versions: [{ files: [{ name: fileName, bytes, ...file }] }] });
+      const { id } = net.publish({ versions: [{ files: [{ name: fileName, bytes, ...fields }] }] });
       expect(await download(app, id)).toMatchObject({ status: "failed", error: expect.stringMatching(message) });
       expect(await app.disk.files("loras")).toEqual([]);
     }
@@ -208,6 +209,19 @@ describe("a download", () => {
       hf_url: "https://huggingface.co/mei/pack",
     });
     expect(await app.item("my ink")).toMatchObject({ folder: "mei/pack", sha256: sha256(bytes) });
+  });
+
+  it("moves to the folder that its tensors call for, unless one was chosen", async () => {
+    await using net = await StandIn.start();
+    await using app = await testApp({ "checkpoints/": "", "unet/": "" }, net.options());
+    const bare = () =>
+      net.publish({ type: "Checkpoint", versions: [{ bytes: file(denoiserShapes("sdxl")), fileName }] }).id;
+    expect((await download(app, bare())).file_path).toBe(app.disk.path(`unet/${fileName}`));
+    expect((await download(app, bare(), { folder_key: "checkpoints" })).file_path).toBe(
+      app.disk.path(`checkpoints/${fileName}`),
+    );
+    expect(await app.disk.files("unet")).toEqual(["ink.metadata.json", "ink.png", fileName]);
+    expect((await download(app, net.publish().id)).error).toMatch(/no loras folder. Add one in Settings/);
   });
 
   it("is a command too, which runs only what it was given", async () => {

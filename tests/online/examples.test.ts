@@ -1,5 +1,5 @@
 import type { Example } from "../../src/http/routes/online/examples.ts";
-import { lora, model, picture, PNG, sha256, utf8 } from "../support/fixtures.ts";
+import { lora, model, picture, PNG, SAVED_AS, sha256, utf8 } from "../support/fixtures.ts";
 import { StandIn } from "../support/stand_in.ts";
 import { type TestApp, testApp } from "../support/test_app.ts";
 import { describe, eventually, expect, it } from "../support/testing.ts";
@@ -107,7 +107,11 @@ describe("Civitai's examples", () => {
     expect(await run()).toMatchObject({ failed_models: [], last_error: expect.stringMatching(/cannot be reached/) });
     await net.goOnline();
     expect(await run()).toMatchObject({ failed_models: [model_hash] });
-    await run();
+    const progress = await app.disk.text("examples/.download_progress.json");
+    for (const save of Object.values(SAVED_AS)) {
+      await app.disk.write({ "examples/.download_progress.json": save(progress) });
+      await run();
+    }
     expect(net.storage.requests).toHaveLength(1);
 
     await app.post("settings", { auto_download_example_images: true });

@@ -1,5 +1,6 @@
 import { isPrivateAddress, webUrl } from "../../src/sources/addresses.ts";
 import { parseLink } from "../../src/sources/links.ts";
+import { HostLimits, PATIENCE } from "../../src/sources/pacing.ts";
 import { retryAfterMs } from "../../src/sources/remote_error.ts";
 import { PNG } from "../support/fixtures.ts";
 import { StandIn } from "../support/stand_in.ts";
@@ -43,6 +44,15 @@ describe("the way out", () => {
     net.civitai.fail(/./, { status: 429, headers: { "Retry-After": "3600" } });
     for (const id of [1, 2]) await expect(app.services.online.civitai.model(id)).rejects.toThrow(/Wait \d+ minutes/);
     expect(net.civitai.requests).toHaveLength(1);
+  });
+
+  it("spaces the requests to one host, after a burst of two seconds' worth", async () => {
+    const limits = new HostLimits(), { signal } = new AbortController(), admitted: string[] = [];
+    const admit = (host: string) => limits.admit(host, 100, PATIENCE.short, signal).then(() => admitted.push(host));
+    const started = performance.now();
+    await Promise.all([...Array.from({ length: 230 }, () => admit("busy")), admit("other")]);
+    expect(performance.now() - started).toBeGreaterThan(250);
+    expect(admitted.at(-1)).toBe("busy");
   });
 
   it("reads every form of a wait", () => {

@@ -7,6 +7,7 @@ import { formatBytes } from "../../../formats/limits.ts";
 import { mediaTypeOf } from "../../../formats/media.ts";
 import { absolute, isInside, relativeInside } from "../../../formats/paths.ts";
 import { asMedia, fetchMedia, type Media, MEDIA_BYTES } from "../../../sources/media.ts";
+import { PATIENCE } from "../../../sources/pacing.ts";
 import { type Api, API_PREFIX } from "../../api.ts";
 import { required } from "../../params.ts";
 import { sendFile } from "../../send_file.ts";
@@ -53,7 +54,7 @@ export function mediaRoutes(api: Api, { online: { web, examples: { folders } }, 
     query: z.object({ url: required }),
     changesState: true,
   }, async ({ query }) => {
-    const { bytes, extension } = await fetchMedia(web, query.url);
+    const { bytes, extension } = await fetchMedia(web, query.url, { patience: PATIENCE.none });
     return new Response(bytes, {
       headers: { "Content-Type": mediaTypeOf(`media${extension}`)!, "Cache-Control": ONE_DAY },
     });

@@ -1,5 +1,6 @@
 import type { Feature, Foundation } from "../foundation.ts";
 import type { Library } from "../library/library.ts";
+import type { Organizer } from "../library/organize/mod.ts";
 import { Generations } from "./generations.ts";
 import { Graphs } from "./graphs.ts";
 import { Resolver } from "./resolver.ts";
@@ -17,9 +18,10 @@ export interface Comfy extends Feature {
   generations: Generations;
 }
 
-export function openComfy(services: Foundation & { library: Library }): Promise<Comfy> {
+export function openComfy(services: Foundation & { library: Library; organizer: Organizer }): Promise<Comfy> {
   const { library, settings, cleanup } = services;
   const usage = new Usage(services, library.roots);
+  services.organizer.backups.onUpstreamData((restored) => usage.importUpstream(restored));
   const resolver = new Resolver(library, settings);
   return Promise.resolve({
     resolver,

@@ -66,11 +66,11 @@ export class Usage {
     return { counts: await db.selectFrom("usage").selectAll().execute(), runs };
   }
 
-  /** Adds upstream's counts, once. Its file is only read. */
-  async importUpstream(): Promise<void> {
+  /** Adds upstream's counts, once: from its own folders, or from a restored backup. Its file is only read. */
+  async importUpstream(restoredFolder?: string): Promise<void> {
     const { db, data, settings, log } = this.base;
     if (await db.selectFrom("usage_imports").select("file").executeTakeFirst()) return;
-    const settingsFolders = [settings.values.upstream_folder, data.path].filter(Boolean);
+    const settingsFolders = [restoredFolder ?? "", settings.values.upstream_folder, data.path].filter(Boolean);
     const folders = [
       ...settingsFolders.map((folder) => below(folder, "stats")),
       ...this.roots.of(LORAS).map((r) => r.path),

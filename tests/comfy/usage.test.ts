@@ -1,4 +1,5 @@
-import { lora, model, SAVED_AS, sha256 } from "../support/fixtures.ts";
+import { zipSync } from "fflate";
+import { lora, model, SAVED_AS, sha256, utf8 } from "../support/fixtures.ts";
 import { type TestApp, testApp } from "../support/test_app.ts";
 import { describe, eventually, expect, it } from "../support/testing.ts";
 import { node, textToImage } from "./runs.ts";
@@ -44,6 +45,21 @@ describe("usage counts", () => {
     expect(await totals(app)).toEqual([3, 3, 0, 2, 2, 0]);
   });
 
+  it("cover the other kinds of model too", async () => {
+    await using app = await testApp({
+      ...model("vae/soft", {}, lora("soft")),
+      ...model("text_encoders/t5", {}, lora("t5")),
+    });
+    await report(app, "a", {
+      vae: node("VAELoader", { vae_name: "soft.safetensors" }),
+      clip: node("CLIPLoader", { clip_name: "t5.safetensors" }),
+      positive: node("CLIPTextEncode", { clip: ["clip", 0], text: "a cat" }),
+      decode: node("VAEDecode", { samples: ["sampler", 0], vae: ["vae", 0] }),
+    });
+    const counted = Object.values((await app.get("get-usage-stats")).data).flatMap(Object.keys);
+    expect(counted.sort()).toEqual([hashOf("soft"), hashOf("t5")].sort());
+  });
+
   it("wait for the hash of a new model", async () => {
     const tree = { "loras/styles/ink.safetensors": lora("loras/styles/ink") };
     await using app = await testApp(tree, { settings: { hash_paused: true } });
@@ -77,6 +93,19 @@ describe("usage counts", () => {
       await app.services.comfy.usage.importUpstream();
       const { data } = await app.get("get-usage-stats");
       expect(data.loras[hashOf("loras/oil")]).toEqual({ total: 5, history: { "2025-01-02": 3 } });
+    }
+  });
+
+  it("take over those in upstream's backup, and never twice", async () => {
+    await using app = await testApp(TREE);
+    const archive_path = "stats/lora_manager_stats.json", bytes = utf8(upstream);
+    const manifest = { manifest_version: 1, files: [{ kind: "usage_stats", archive_path, sha256: sha256(bytes) }] };
+    const body = zipSync({ "manifest.json": utf8(JSON.stringify(manifest)), [archive_path]: bytes });
+    for (let time = 0; time < 2; time++) {
+      expect(await (await app.fetch("backup/import", { method: "POST", body })).json()).toMatchObject({
+        success: true,
+      });
+      expect(await totals(app)).toEqual([9, 4, 0, 5, 0, 0]);
     }
   });
 

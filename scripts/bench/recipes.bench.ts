@@ -63,7 +63,9 @@ async function browsing({ command, scratch, library, sizes: { small: count } }: 
   await server.call("hashing/finish", {});
 
   const queries: Record<string, (run: number) => string> = {
-    page: (run) => `sort_by=name&page=${1 + run % Math.ceil(count / 100)}`,
+    // Every run has recipes of its own only at the full size.
+    "new page": (run) => `sort_by=name&page=${1 + run % Math.ceil(count / 100)}`,
+    "page seen before": (run) => `sort_by=name&page=${1 + run % 3}`,
     search: (run) => `search=${"watercolor".slice(0, 5 + run % 6)}`,
     filter: () => "tag_include=style&base_model=Pony",
   };

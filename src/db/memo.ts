@@ -31,6 +31,11 @@ export class QueryMemo {
     return this.#remembered(query.compile(), true);
   }
 
+  /** A number that every write changes. */
+  async changes(): Promise<number> {
+    return (await this.db.executeQuery(this.#stateQuery)).rows[0]!.changes;
+  }
+
   async #remembered<Row>(query: CompiledQuery<Row>, isSlow: boolean): Promise<readonly Row[]> {
     const { changes, lastId } = (await this.db.executeQuery(this.#stateQuery)).rows[0]!;
     if (changes !== this.#changes) this.#results.clear();

@@ -61,7 +61,7 @@ async function insert(db: Database, recipe: RecipeReading): Promise<void> {
   const { number } = await add(facts.id!) ?? await add(`${facts.id}~${seedFrom(place).toString(16)}`) ??
     (await add(crypto.randomUUID()))!;
 
-  await db.insertInto("recipe_details").values({ number, picture: JSON.stringify(picture ?? null), document })
+  await db.insertInto("recipe_details").values({ number, reading: JSON.stringify({ facts, picture }), document })
     .execute();
   await db.insertInto("recipe_search").values({ rowid: number, ...searchRow(facts) }).execute();
   const tags = [...new Set(facts.tags)].slice(0, MAX_TAGS).map((tag) => ({ tag, number }));

@@ -13,8 +13,6 @@ import { NO_TAGS } from "../library/query/filter.ts";
 import { MATURE_LEVEL, type Range } from "../library/query/listing.ts";
 import { shuffled } from "../library/query/ordering.ts";
 import { DECISIVE_HASH_LENGTHS } from "./matcher.ts";
-import type { Recipe } from "./recipe.ts";
-import type { RecipeIndex } from "./recipe_index.ts";
 
 export const RECIPE_SORTS = ["date", "name", "loras_count", "opened", "random"] as const;
 
@@ -86,19 +84,19 @@ function orderOf({ key, descending, seed = "" }: RecipeSort): RawBuilder<unknown
   return sql.join(descending ? terms.map((term) => sql`${term} DESC`) : terms);
 }
 
-/** Filters, sorts, counts and pages in SQL. Only the recipes of the page are loaded. */
+/** Filters, sorts, counts and pages in SQL. */
 export class RecipeListing {
-  constructor(private readonly base: Foundation, private readonly index: RecipeIndex) {}
+  constructor(private readonly base: Foundation) {}
 
   count(filter: RecipeFilter): Promise<number> {
     return this.#count(this.#matching(filter));
   }
 
-  async page(filter: RecipeFilter, sort: RecipeSort, range: Range): Promise<{ recipes: Recipe[]; total: number }> {
+  async page(filter: RecipeFilter, sort: RecipeSort, range: Range): Promise<{ numbers: number[]; total: number }> {
     const query = this.#matching(filter)
       .$if(sort.key === "opened", (all) => all.where(sql<boolean>`id IN (SELECT id FROM recipe_opened)`));
     const rows = await query.select("number").orderBy(orderOf(sort)).limit(range.limit).offset(range.offset).execute();
-    return { recipes: await this.index.byNumbers(rows.map(({ number }) => number)), total: await this.#count(query) };
+    return { numbers: rows.map(({ number }) => number), total: await this.#count(query) };
   }
 
   async ids(filter: RecipeFilter): Promise<string[]> {

@@ -52,9 +52,8 @@ export class Matcher {
     );
     const wanted = new Map(keys.map((key, index) => [key, resources[index]!]));
     const leads = wanted.size > 0 ? await this.#leads(kind, [...wanted.keys()]) : [];
-    const byId = new Map(
-      (await this.models.byIds([...new Set(leads.filter((id) => id > 0))])).map((model) => [model.id, model]),
-    );
+    const ids = [...new Set(leads.filter((id) => id > 0))];
+    const byId = new Map((ids.length > 0 ? await this.models.byIds(ids) : []).map((model) => [model.id, model]));
     const found = new Map<string, Model | undefined>();
     for (const [key, resource] of wanted) {
       const lead = leads[found.size]!;

@@ -58,7 +58,7 @@ export async function openRecipes(base: EarlierServices): Promise<Recipes> {
 
   return {
     ...own,
-    listing: new RecipeListing(base, index),
+    listing: new RecipeListing(base),
     duplicates: new RecipeDuplicates(db, index),
     opened,
     store,

@@ -12,6 +12,8 @@ declare module "../jobs/events.ts" {
 export const RECIPES = "recipes";
 
 export interface Recipe {
+  /** Of its row in the index. */
+  number: number;
   id: string;
   title: string;
   /** Relative to the folder of recipes; empty at its top. */

@@ -4,12 +4,11 @@ import { isFolder } from "../files/read.ts";
 import { AppError } from "../formats/errors.ts";
 import { type JsonObject, parseExactJson } from "../formats/json.ts";
 import { below, relativeInside } from "../formats/paths.ts";
-import { RECIPE_SUFFIX, RecipeFacts } from "../formats/recipes/recipe_file.ts";
+import { RECIPE_SUFFIX } from "../formats/recipes/recipe_file.ts";
 import type { Foundation } from "../foundation.ts";
 import type { Job, JobControl } from "../jobs/job.ts";
 import { Throttle } from "../jobs/throttle.ts";
 import type { ObstacleReport } from "../library/scan/scanner.ts";
-import type { PictureFacts } from "../workers/tasks/recipes/read_recipes.ts";
 import { writeReadings } from "./index_rows.ts";
 import { type Recipe, RECIPES } from "./recipe.ts";
 import type { RecipeFolder } from "./recipe_folder.ts";
@@ -41,16 +40,18 @@ export class RecipeIndex {
       "recipe_details.number",
       "recipes.number",
     )
-      .select(["recipes.number", "id", "place", "folder", "image", "created", "fingerprint", "picture", "document"])
+      .select(["recipes.number", "id", "place", "folder", "image", "created", "fingerprint", "reading", "document"])
       .where("recipes.number", "in", listOf(numbers)).execute();
-    const recipes = new Map(rows.map(({ number, place, image, picture, document: text, ...row }): [number, Recipe] => {
-      const document = parseExactJson(text, place) as JsonObject, facts = RecipeFacts.parse(document);
+    const recipes = new Map(rows.map(({ number, place, image, reading, document: text, ...row }): [number, Recipe] => {
+      const document = parseExactJson(text, place) as JsonObject;
+      const { facts, picture } = JSON.parse(reading) as Pick<Recipe, "facts" | "picture">;
       return [number, {
         ...row,
+        number,
         title: facts.title ?? "",
         path: below(top, place),
         imagePath: image === null ? undefined : below(top, image),
-        picture: JSON.parse(picture) as PictureFacts | null ?? undefined,
+        picture,
         document,
         facts,
       }];

@@ -32,7 +32,7 @@ export const recipes = [
 
   `CREATE TABLE recipe_details (
     number INTEGER PRIMARY KEY REFERENCES recipes (number) ON DELETE CASCADE,
-    picture TEXT NOT NULL,
+    reading TEXT NOT NULL,
     document TEXT NOT NULL
   ) STRICT`,
 

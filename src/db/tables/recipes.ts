@@ -32,8 +32,8 @@ export type SearchField = typeof SEARCH_FIELDS[number];
 
 export interface RecipesTables {
   recipes: RecipesTable;
-  /** Both as JSON: the size and time of its picture, and its file. */
-  recipe_details: { number: number; picture: string; document: string };
+  /** Both as JSON: what was read of its file and its picture, and the file itself. */
+  recipe_details: { number: number; reading: string; document: string };
   recipe_tags: { tag: string; number: number };
   recipe_models: { number: number; kind: string; hash: string; version_id: number | null; name_key: string };
   recipe_search: Record<SearchField, string> & { rowid: number };

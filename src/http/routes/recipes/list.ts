@@ -7,6 +7,7 @@ import { RECIPE_SORTS, type RecipeFilter, type RecipeSort } from "../../../recip
 import { type Api, success } from "../../api.ts";
 import { commaList, flag, many, required, searchText } from "../../params.ts";
 import { PagingQuery } from "../../wire/list_query.ts";
+import { ItemTexts } from "./item_texts.ts";
 import { pictureUrl, RecipeItem, recipeItems, RecipePage } from "./wire.ts";
 
 const FilterQuery = z.object({
@@ -77,21 +78,18 @@ async function filterOf(app: App, query: z.output<typeof FilterQuery>): Promise<
 
 export function listRoutes(api: Api, app: App): void {
   const { listing, index, duplicates } = app.recipes;
+  const texts = new ItemTexts(app);
 
   api.get("/recipes", {
     summary: "Filter, search, sort and page the recipes",
     query: z.object({ ...PagingQuery.shape, sort_by: searchText.default("date"), ...FilterQuery.shape }),
     reply: RecipePage,
-  }, async ({ query }) => {
+  }, async ({ c, query }) => {
     const { page, page_size } = query, range = { offset: (page - 1) * page_size, limit: page_size };
-    const { recipes, total } = await listing.page(await filterOf(app, query), sortOf(query.sort_by), range);
-    return {
-      items: await recipeItems(app, recipes),
-      total,
-      page,
-      page_size,
-      total_pages: Math.ceil(total / page_size),
-    };
+    const { numbers, total } = await listing.page(await filterOf(app, query), sortOf(query.sort_by), range);
+    const paging = JSON.stringify({ total, page, page_size, total_pages: Math.ceil(total / page_size) });
+    const json = `{"items":[${(await texts.of(numbers)).join()}],${paging.slice(1)}`;
+    return c.body(json, 200, { "Content-Type": "application/json" });
   });
 
   api.get("/recipes/ids", {
@@ -107,8 +105,8 @@ export function listRoutes(api: Api, app: App): void {
       reply: success({ recipes: z.array(RecipeItem) }),
     }, async ({ query }) => {
       const filter = await usingHash(app, kind, query.hash);
-      const { recipes } = await listing.page(filter, sortOf("date"), { offset: 0, limit: LIMITS.pageSize });
-      return { success: true, recipes: await recipeItems(app, recipes) };
+      const { numbers } = await listing.page(filter, sortOf("date"), { offset: 0, limit: LIMITS.pageSize });
+      return { success: true, recipes: await recipeItems(app, await index.byNumbers(numbers)) };
     });
   }
 

@@ -57,45 +57,41 @@ describe("LM-Remote", () => {
     expect(await draw()).toEqual(drawn);
   });
 
-  it(
-    "edits, receives and runs with our widgets and library",
-    { skip: !PACK || !Deno.env.get("COMFYUI_DIR") },
-    async () => {
-      const many = Object.fromEntries(Array.from({ length: 120 }, (_, i) => [`loras/a${i}.safetensors`, lora()]));
-      await using app = standalone = await testApp({ ...many, ...await loraWith("loras/deep/zebra", ["stripes"]) });
-      await using graph = await openComfyUI();
-      const { page } = graph;
-      const stacker = await graph.add("Lora Stacker (Remote, LoraManager)");
-      const shown = await graph.add("PreviewAny");
-      for (const name of ["Lora Randomizer", "Lora Pool", "Lora Cycler"]) {
-        await graph.add(`${name} (Remote, LoraManager)`);
-      }
+  it("edits, receives and runs with our widgets and library", needsPack, async () => {
+    const many = Object.fromEntries(Array.from({ length: 120 }, (_, i) => [`loras/a${i}.safetensors`, lora()]));
+    await using app = standalone = await testApp({ ...many, ...await loraWith("loras/deep/zebra", ["stripes"]) });
+    await using graph = await openComfyUI();
+    const { page } = graph;
+    const stacker = await graph.add("Lora Stacker (Remote, LoraManager)");
+    const shown = await graph.add("PreviewAny");
+    for (const name of ["Lora Randomizer", "Lora Pool", "Lora Cycler"]) {
+      await graph.add(`${name} (Remote, LoraManager)`);
+    }
 
-      await page.getByPlaceholder("Type to search for a LoRA").pressSequentially("zeb");
-      await page.getByRole("option", { name: "deep/zebra" }).click();
-      await page.getByLabel("Strength of zebra", { exact: true }).fill("0.4");
-      await page.keyboard.press("Tab");
-      await expectValues(graph, stacker, { text: "<lora:zebra:0.40> ", loras: [{ name: "zebra", strength: 0.4 }] });
-      await graph.load(await graph.save());
-      await graph.connect(stacker, 0, shown, "source");
-      // The list once stopped at a hundred models, and the rest lost their folder and extension.
-      expect(JSON.parse((await graph.run())[shown].text[0])).toEqual([["deep/zebra.safetensors", 0.4, 0.4]]);
+    await page.getByPlaceholder("Type to search for a LoRA").pressSequentially("zeb");
+    await page.getByRole("option", { name: "deep/zebra" }).click();
+    await page.getByLabel("Strength of zebra", { exact: true }).fill("0.4");
+    await page.keyboard.press("Tab");
+    await expectValues(graph, stacker, { text: "<lora:zebra:0.40> ", loras: [{ name: "zebra", strength: 0.4 }] });
+    await graph.load(await graph.save());
+    await graph.connect(stacker, 0, shown, "source");
+    // It is past the first hundred, where upstream's list ends.
+    expect(JSON.parse((await graph.run())[shown].text[0])).toEqual([["deep/zebra.safetensors", 0.4, 0.4]]);
 
-      const manager = await page.context().newPage();
-      await manager.goto(`${graph.url}/loras?search=a119`);
-      await manager.locator("html[data-ready]").waitFor();
-      await sendFromCard(manager, "a119");
-      await manager.getByText("Sent to ComfyUI").waitFor();
-      await manager.close();
-      expect(await app.post("update-lora-code", { lora_code: "<lora:a7:1>", node_ids: [stacker] })).toMatchObject({
-        delivered: true,
-      });
-      await expectValues(graph, stacker, { loras: [{ name: "zebra" }, { name: "a119" }, { name: "a7" }] });
+    const manager = await page.context().newPage();
+    await manager.goto(`${graph.url}/loras?search=a119`);
+    await manager.locator("html[data-ready]").waitFor();
+    await sendFromCard(manager, "a119");
+    await manager.getByText("Sent to ComfyUI").waitFor();
+    await manager.close();
+    expect(await app.post("update-lora-code", { lora_code: "<lora:a7:1>", node_ids: [stacker] })).toMatchObject({
+      delivered: true,
+    });
+    await expectValues(graph, stacker, { loras: [{ name: "zebra" }, { name: "a119" }, { name: "a7" }] });
 
-      for (const name of ["Lora Loader", "WanVideo Lora Select"]) {
-        const id = await graph.add(`${name} (Remote, LoraManager)`, { text: "<lora:a1:0.3>" });
-        await expectValues(graph, id, { loras: [{ name: "a1", strength: 0.3 }] });
-      }
-    },
-  );
+    for (const name of ["Lora Loader", "WanVideo Lora Select"]) {
+      const id = await graph.add(`${name} (Remote, LoraManager)`, { text: "<lora:a1:0.3>" });
+      await expectValues(graph, id, { loras: [{ name: "a1", strength: 0.3 }] });
+    }
+  });
 });

@@ -90,6 +90,7 @@ export const downloadCommand: DefineCommand = (program, context) => {
     .action(async (links: string[], _own, command) => {
       const options: DownloadOptions = command.optsWithGlobals();
       const outcomes = await withLibrary(context, options, (client) => downloadAll(client, links, options));
+      context.interrupted.throwIfAborted();
       (options.json ? printJson : print)(context.terminal, outcomes);
       if (outcomes.some(({ status }) => status === "failed" || status === "canceled")) context.foundProblems();
     });

@@ -84,6 +84,7 @@ describe("the commands", () => {
 
   it("back up, find a lost sidecar, and restore its notes", async () => {
     await using app = await testApp({ "loras/ink.safetensors": lora() });
+    await app.hashed();
     await edit(app, "ink", { notes: "years of work" });
     expect(await app.cli("backup", "create", app.disk.path("mine.zip"))).toMatchObject({ code: 0 });
     await app.disk.remove("loras/ink.metadata.json");

@@ -150,22 +150,22 @@ describe("the history", () => {
   });
 
   it("moves, trashes and restores the files of other features", async () => {
-    await using app = await testApp({ "recipes/a.json": "a", "recipes/b.json": "b" });
+    await using app = await testApp({ "sketches/a.json": "a", "sketches/b.json": "b" });
     const { history, files } = app.services.organizer;
-    const path = (name: string) => app.disk.path(`recipes/${name}`);
+    const path = (name: string) => app.disk.path(`sketches/${name}`);
     const heard: string[] = [];
-    history.onUndone("recipes", (paths) => void heard.push(...paths));
-    const before = await app.disk.snapshot("recipes");
-    const operation = history.begin("delete_recipe", "recipes");
+    history.onUndone("sketches", (paths) => void heard.push(...paths));
+    const before = await app.disk.snapshot("sketches");
+    const operation = history.begin("delete", "sketches");
     const trash = { trash: path("a.json"), within: path("") };
     const clash = files.change(operation, { name: "A", steps: [trash, { write: PNG, to: path("b.json") }] });
     await expect(clash).rejects.toThrow("already exists");
-    expect(await app.disk.snapshot("recipes")).toEqual(before);
+    expect(await app.disk.snapshot("sketches")).toEqual(before);
 
     await files.change(operation, { name: "A", steps: [trash, { move: path("b.json"), to: path("x/b.json") }] });
-    expect(await visible(app, "recipes")).toEqual(["x/b.json"]);
+    expect(await visible(app, "sketches")).toEqual(["x/b.json"]);
     expect(await app.post("undo-delete", { batch_id: operation.id })).toMatchObject({ kind: "recipe" });
-    expect(await app.disk.snapshot("recipes")).toEqual(before);
+    expect(await app.disk.snapshot("sketches")).toEqual(before);
     expect(heard).toContain(path("a.json"));
   });
 });

@@ -24,7 +24,9 @@ async function upload(page: Page, ask: () => Promise<unknown>, file: Parameters<
 
 describe("the pages", () => {
   it("edit, rename, move, exclude and delete, each with an undo", async () => {
-    await using app = await testApp({ ...model("loras/ink", { tags: ["old"] }), ...model("loras/art/wash", {}) });
+    await using app = await testApp({ ...model("loras/ink", { tags: ["old"] }), ...model("loras/art/wash", {}) }, {
+      settings: { model_name_display: "file_name" },
+    });
     await using tab = await open(app);
     const { page } = tab;
     await page.keyboard.press("Control+a");
@@ -48,7 +50,7 @@ describe("the pages", () => {
     await page.getByLabel("File name").fill("inky");
     await press(page, "Rename");
     await sees(page, "Renamed to inky");
-    await onCard(page, "ink", "Move…");
+    await onCard(page, "inky", "Move…");
     await page.getByRole("dialog").getByLabel("Folder", { exact: true }).fill("art\\new");
     await sees(page, "New folder: art/new");
     await tab.checkAccessibility();

@@ -10,6 +10,11 @@ import { deno, inCheckout, temporaryFolder } from "./checkout.ts";
 
 export const BUNDLE = inCheckout("dist/lora-manager.js");
 
+/** V8 holds a whole script in two bytes for each character if one of them needs it. */
+function asAscii(script: string): string {
+  return script.replace(/[\x80-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
+}
+
 export async function buildAssets(): Promise<Embedded> {
   await using scratch = await temporaryFolder();
   const [files] = await Promise.all([
@@ -17,7 +22,7 @@ export async function buildAssets(): Promise<Embedded> {
     deno(["bundle", "--minify", `--output=${scratch.path}/worker.js`, "src/workers/worker.ts"]),
   ]);
   return {
-    worker: await Deno.readTextFile(`${scratch.path}/worker.js`),
+    worker: asAscii(await Deno.readTextFile(`${scratch.path}/worker.js`)),
     webpEncoder: (await createAssets().webpEncoder()).toBase64(),
     files: Object.fromEntries([...files].map(([path, file]) => [path, { ...file, gzipped: file.gzipped.toBase64() }])),
   };
@@ -37,6 +42,7 @@ export async function build(output = BUNDLE, assets?: Embedded): Promise<string>
 
   await Deno.mkdir(dirname(output), { recursive: true });
   await deno(["bundle", "--minify", `--config=${config}`, `--output=${output}`, "main.ts"]);
+  await Deno.writeTextFile(output, asAscii(await Deno.readTextFile(output)));
   return output;
 }
 

@@ -1,6 +1,6 @@
 /** The real process, as commands see it. */
 import { MIB } from "../formats/limits.ts";
-import { heapTrimmer } from "../workers/heap.ts";
+import { allocatorTrimmer, heapTrimmer } from "../workers/heap.ts";
 import type { Terminal } from "./context.ts";
 
 const HEAP_CHECK_MS = 100;
@@ -11,7 +11,11 @@ export function prepareProcess(): void {
     event.preventDefault();
     console.error("Unexpected error:", event.reason);
   });
-  setInterval(heapTrimmer(28 * MIB), HEAP_CHECK_MS);
+  const [trimHeap, trimAllocator] = [heapTrimmer(16 * MIB), allocatorTrimmer(8 * MIB)];
+  setInterval(() => {
+    trimHeap();
+    trimAllocator?.();
+  }, HEAP_CHECK_MS);
 }
 
 function writer(stream: typeof Deno.stdout): (text: string) => void {

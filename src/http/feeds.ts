@@ -1,4 +1,3 @@
-import { BATCH_FEEDS } from "./routes/batches/feeds.ts";
 import { COMFY_FEEDS } from "./routes/comfy/feeds.ts";
 import { downloadFeed, ONLINE_FEEDS } from "./routes/online/feeds.ts";
 import { ORGANIZE_FEEDS } from "./routes/organize/feeds.ts";
@@ -11,7 +10,6 @@ const BROADCAST: readonly Feed[] = [
   ...ONLINE_FEEDS,
   ...RECIPE_FEEDS,
   ...COMFY_FEEDS,
-  ...BATCH_FEEDS,
 ];
 
 /** What each socket carries. */

@@ -1,3 +1,0 @@
-import type { Feed } from "../../sockets.ts";
-
-export const BATCH_FEEDS: readonly Feed[] = [];

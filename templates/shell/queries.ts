@@ -6,7 +6,7 @@ import { CONNECTED, type LiveMessage } from "./live.ts";
 import { type Store, useStore } from "./store.ts";
 
 const REFRESH_PAUSE_MS = 300;
-/** Slow replies are asked for less often, so that an open page does not hold up a long scan. */
+/** While a job runs, slow replies are asked for less often, so that an open page does not hold it up. */
 const PAUSE_PER_MS = 4;
 const LONGEST_PAUSE_MS = 3000;
 
@@ -32,7 +32,7 @@ export const BeforeRefresh = createContext<(() => Promise<unknown>) | undefined>
 
 /** Calls `refresh` after such messages and after a lost connection: one call at a time, with a pause between. */
 export function useRefresh(types: readonly string[], refresh: () => Promise<unknown>): void {
-  const latest = useLatest(refresh), before = useContext(BeforeRefresh);
+  const latest = useLatest(refresh), before = useContext(BeforeRefresh), { jobs } = useStore();
   const state = useRef({ busy: false, due: false, mounted: true }).current;
   useLayoutEffect(() => () => void (state.mounted = false), []);
   useLive([...types, CONNECTED], async () => {
@@ -44,7 +44,9 @@ export function useRefresh(types: readonly string[], refresh: () => Promise<unkn
       const started = performance.now();
       await before?.();
       if (state.mounted) await latest.current();
-      const pause = Math.min(REFRESH_PAUSE_MS + PAUSE_PER_MS * (performance.now() - started), LONGEST_PAUSE_MS);
+      const isWorking = jobs.peek().some(({ status }) => status === "running");
+      const restraint = isWorking ? PAUSE_PER_MS * (performance.now() - started) : 0;
+      const pause = Math.min(REFRESH_PAUSE_MS + restraint, LONGEST_PAUSE_MS);
       await new Promise((resolve) => setTimeout(resolve, pause));
     }
     state.busy = false;
@@ -96,7 +98,8 @@ export function useQuery<Reply>(path: string | undefined, query?: Query, options
       setState((old) => ({ data: old.address === address ? old.data : undefined, address, ...outcome }));
     }
   };
-  useEffect(() => {
+  // At once, or the reply to an address that was left could still arrive and take this one's place.
+  useLayoutEffect(() => {
     const timer = state.address === address ? undefined : setTimeout(reload, state.data ? options.delayMs : 0);
     return () => {
       clearTimeout(timer);

@@ -134,7 +134,8 @@ describe("the grid", () => {
     await button(page, "Undo").click();
     await eventually(async () => expect(await folders()).toEqual(["styles", "people", ""]));
 
-    await page.getByRole("link", { name: "people 1" }).waitFor();
+    // Nothing on a card tells when it has heard of the undo.
+    await tab.visit("/loras");
     await card(page, "Plain").hover();
     await page.mouse.down();
     await page.mouse.move(300, 400, { steps: 3 });

@@ -7,6 +7,7 @@ from typing import TypedDict
 
 from ..common.paths import Folders, typed_path
 from ..manager import manager
+from ..manager.mappings import mapped_path
 from .job import Job, frames_read
 
 RESULTS_FOLDER = "video_batches"
@@ -37,13 +38,8 @@ class Turn:
 
 
 def _mapped(path: str, mappings: Mapping[str, str]) -> str:
-    """The path with the longest of these folders replaced."""
-    path = typed_path(path)
-    folders = {typed_path(old).rstrip("/"): typed_path(new).rstrip("/") for old, new in mappings.items()}
-    for old in sorted(folders, key=len, reverse=True):
-        if f"{path}/".lower().startswith(f"{old}/".lower()):
-            return folders[old] + path[len(old) :]
-    return path
+    mapped = mapped_path(path, mappings)
+    return typed_path(mapped.as_posix() if mapped else path)
 
 
 class Batch:

@@ -8,6 +8,7 @@ from typing import Any
 
 from ..common.errors import UserError
 from ..manager import manager
+from ..manager.mappings import mapped_path
 
 
 @dataclass(frozen=True)
@@ -35,20 +36,6 @@ class Model:
     @property
     def comfy_name(self) -> str:
         return self.relative_path.replace("/", os.sep)
-
-
-def mapped_path(remote: str, mappings: Mapping[str, str]) -> Path | None:
-    """By the longest folder that is mapped. Either side may be a Windows path."""
-
-    def parts(path: str) -> list[str]:
-        return [part for part in path.replace("\\", "/").split("/") if part]
-
-    steps = parts(remote)
-    for prefix in sorted(mappings, key=lambda prefix: -len(parts(prefix))):
-        depth = len(parts(prefix))
-        if [step.casefold() for step in steps[:depth]] == [step.casefold() for step in parts(prefix)]:
-            return None if ".." in steps else Path(mappings[prefix]).expanduser().joinpath(*steps[depth:])
-    return None
 
 
 def _in_comfy_folders(shelf: Shelf, name: str) -> Path | None:

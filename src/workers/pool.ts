@@ -9,6 +9,8 @@ type Step<T extends keyof Tasks> = Output<T> extends Generator<infer Value> ? Va
 
 /** A worker costs at least 10 MB, so an idle one is ended. */
 const IDLE_MS = 1000;
+/** Starting one takes several times as long as an edit, and edits come in runs. */
+const QUICK_IDLE_MS = 30_000;
 
 class PooledWorker {
   /** The calls that have started and not finished. */
@@ -18,7 +20,7 @@ class PooledWorker {
   readonly #waiting = new Map<number, PromiseWithResolvers<FromWorker>>();
   #idleTimer?: ReturnType<typeof setTimeout>;
 
-  constructor(script: string) {
+  constructor(script: string, readonly idleMs: number) {
     this.#worker = new Worker(script, { type: "module" });
     this.#worker.onmessage = ({ data }: MessageEvent<FromWorker>) => {
       this.#waiting.get(data.call)?.resolve(data);
@@ -35,7 +37,7 @@ class PooledWorker {
     this.load++;
     return {
       [Symbol.dispose]: () => {
-        if (--this.load === 0 && !this.ended) this.#idleTimer = setTimeout(() => this.end(), IDLE_MS);
+        if (--this.load === 0 && !this.ended) this.#idleTimer = setTimeout(() => this.end(), this.idleMs);
       },
     };
   }
@@ -69,7 +71,7 @@ export class WorkerPool implements Disposable {
   #calls = 0;
   #closed = false;
 
-  constructor(private readonly script: () => string, readonly size: number) {}
+  constructor(private readonly script: () => string, readonly size: number, private readonly firstIdleMs = IDLE_MS) {}
 
   async run<T extends keyof Tasks>(task: T, input: Input<T>): Promise<Output<T>> {
     const worker = this.#leastBusy();
@@ -98,10 +100,12 @@ export class WorkerPool implements Disposable {
 
   #leastBusy(): PooledWorker {
     if (this.#closed) throw stopped();
-    this.#workers = this.#workers.filter((worker) => !worker.ended).sort((a, b) => a.load - b.load);
+    this.#workers = this.#workers.filter((worker) => !worker.ended).sort((a, b) =>
+      a.load - b.load || b.idleMs - a.idleMs
+    );
     const [first] = this.#workers;
     if (first && (first.load === 0 || this.#workers.length >= this.size)) return first;
-    const worker = new PooledWorker(this.script());
+    const worker = new PooledWorker(this.script(), first ? IDLE_MS : this.firstIdleMs);
     this.#workers.push(worker);
     return worker;
   }
@@ -126,7 +130,7 @@ export class Workers implements Disposable {
     // One core is left to the request thread, which writes what the scan reads.
     this.scan = new WorkerPool(script, Math.min(Math.max(cores - 1, 1), 4));
     this.hash = new WorkerPool(script, cores);
-    this.quick = new WorkerPool(script, 2);
+    this.quick = new WorkerPool(script, 2, QUICK_IDLE_MS);
     this.pictures = new WorkerPool(script, Math.min(cores, 4));
     this.database = new WorkerPool(script, 1);
   }

@@ -10,9 +10,9 @@ import pytest
 from plugin.common.errors import UserError
 from plugin.library import NODE_CLASS_MAPPINGS
 from plugin.library.entries import from_text, from_widget
-from plugin.library.models import mapped_path
 from plugin.manager import manager
 from plugin.manager.client import Endpoint
+from plugin.manager.mappings import mapped_path
 from tests.plugin.hosts import free_port, write_tree
 from tests.plugin.library.support import listing, lora, lora_files, row
 

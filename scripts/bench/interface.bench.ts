@@ -52,6 +52,7 @@ function jumpAround(page: Page): Promise<{ times: number[]; mostCards: number }>
   return page.evaluate(async (places) => {
     const scroller = document.querySelector(".library-scroll")!, times: number[] = [];
     const firstName = (): unknown => document.querySelector(".card")!.ariaLabel;
+    const height = scroller.scrollHeight;
     let mostCards = 0;
     for (const place of places) {
       const started = performance.now(), before = firstName();
@@ -61,6 +62,7 @@ function jumpAround(page: Page): Promise<{ times: number[]; mostCards: number }>
         mostCards = Math.max(mostCards, document.querySelectorAll(".card").length);
       } while (firstName() === before || document.querySelector("div.card"));
       times.push(performance.now() - started);
+      if (scroller.scrollHeight !== height) throw new Error("The list changed its height while it was scrolled.");
     }
     return { times, mostCards };
   }, PLACES);

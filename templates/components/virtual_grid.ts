@@ -45,7 +45,8 @@ function topOf(grid: HTMLElement, scroller: Element): number {
 
 function measure(grid: HTMLElement, scroller: Element, total: number): View | undefined {
   const style = getComputedStyle(grid);
-  const height = grid.firstElementChild?.getBoundingClientRect().height;
+  // Not its rectangle, which is rounded when it is millions of pixels away. Every row would add that error.
+  const height = grid.firstElementChild && parseFloat(getComputedStyle(grid.firstElementChild).height);
   if (!height) return undefined;
   const columns = style.gridTemplateColumns.split(" ").length;
   const pitch = height + (parseFloat(style.rowGap) || 0);

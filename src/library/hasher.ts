@@ -196,12 +196,13 @@ export class Hasher {
   /** Takes a hash that was computed from these very bytes, as a download does. */
   async store(model: Model, sha256: string): Promise<void> {
     const { db, checkpoints } = this.base;
-    await db.updateTable("models").set({ sha256, hash_state: "computed" })
-      .where("id", "=", model.id).where("size", "=", model.size).where("mtime", "=", model.mtime).execute();
-    // The side files may turn out to describe other content.
-    const current = await this.models.byId(model.id);
+    const { size, mtime } = model, current = await this.models.byId(model.id);
     if (current && Object.values(current.metadataFiles).length > 0 && sha256 !== model.sha256) {
-      await this.scanner.refresh(current);
+      // The side files may turn out to describe other content. Nobody must see their facts under the new hash.
+      await this.scanner.refresh(current, { sha256, size, mtime });
+    } else {
+      await db.updateTable("models").set({ sha256, hash_state: "computed" })
+        .where("id", "=", model.id).where("size", "=", size).where("mtime", "=", mtime).execute();
     }
     this.scanner.announce(model.kind);
     await checkpoints.keepUp();

@@ -134,13 +134,20 @@ export class Scanner {
     return await this.#held.acquire(...keys);
   }
 
-  /** Indexes one model as it is on disk now, at a cost that does not depend on the size of the library. */
-  async refresh({ root, folder, file }: ModelPlace): Promise<Model | undefined> {
+  /**
+   * Indexes one model as it is on disk now, at a cost that does not depend on the size of the library.
+   * `hashed` is a hash that was just computed. It counts if the file still has that size and time.
+   */
+  async refresh(
+    { root, folder, file }: ModelPlace,
+    hashed?: Pick<Model, "sha256" | "size" | "mtime">,
+  ): Promise<Model | undefined> {
     const { db, workers } = this.base;
     using _ = await this.hold({ root, folder, file });
     const knownSideFiles = (await this.models.atPlace({ root, folder, file }))?.sideFiles ?? [];
     const entry = await workers.quick.run("probeModel", { ...placeIn(root, folder), file, knownSideFiles });
-    const known = (await knownModels(db, root.id, folder, [file])).get(file);
+    const indexed = (await knownModels(db, root.id, folder, [file])).get(file);
+    const known = indexed && hashed ? { ...indexed, ...hashed, hash_state: "computed" as const } : indexed;
     let id: number | undefined;
     if (entry) {
       const [reading] = await workers.quick.run("readModels", [readRequest(root, entry, known)]);

@@ -1,5 +1,4 @@
 /** The real process, as commands see it. */
-import { MIB } from "../formats/limits.ts";
 import { allocatorTrimmer, heapTrimmer } from "../workers/heap.ts";
 import type { Terminal } from "./context.ts";
 
@@ -11,7 +10,7 @@ export function prepareProcess(): void {
     event.preventDefault();
     console.error("Unexpected error:", event.reason);
   });
-  const [trimHeap, trimAllocator] = [heapTrimmer(16 * MIB), allocatorTrimmer(8 * MIB)];
+  const [trimHeap, trimAllocator] = [heapTrimmer(), allocatorTrimmer()];
   setInterval(() => {
     trimHeap();
     trimAllocator?.();

@@ -11,6 +11,7 @@ type Step<T extends keyof Tasks> = Output<T> extends Generator<infer Value> ? Va
 const IDLE_MS = 1000;
 /** Starting one takes several times as long as an edit, and edits come in runs. */
 const QUICK_IDLE_MS = 30_000;
+const LIGHT_LOAD = 1 / 4;
 
 class PooledWorker {
   /** The calls that have started and not finished. */
@@ -32,12 +33,12 @@ class PooledWorker {
     };
   }
 
-  acquire(): Disposable {
+  acquire(load = 1): Disposable {
     clearTimeout(this.#idleTimer);
-    this.load++;
+    this.load += load;
     return {
       [Symbol.dispose]: () => {
-        if (--this.load === 0 && !this.ended) this.#idleTimer = setTimeout(() => this.end(), this.idleMs);
+        if ((this.load -= load) === 0 && !this.ended) this.#idleTimer = setTimeout(() => this.end(), this.idleMs);
       },
     };
   }
@@ -79,10 +80,13 @@ export class WorkerPool implements Disposable {
     return (await worker.send({ call: ++this.#calls, type: "start", task, input })).value as Output<T>;
   }
 
-  /** Runs a generator task one step ahead of its consumer: a slow consumer slows it, and leaving the loop stops it. */
-  async *stream<T extends keyof Tasks>(task: T, input: Input<T>): AsyncGenerator<Step<T>> {
+  /**
+   * Runs a generator task one step ahead of its consumer: a slow consumer slows it, and leaving the loop stops it.
+   * A `light` one has steps so short that others had better wait for one than start a worker.
+   */
+  async *stream<T extends keyof Tasks>(task: T, input: Input<T>, { light = false } = {}): AsyncGenerator<Step<T>> {
     const worker = this.#leastBusy();
-    using _ = worker.acquire();
+    using _ = worker.acquire(light ? LIGHT_LOAD : 1);
     const call = ++this.#calls;
     let coming = worker.send({ call, type: "start", task, input });
     try {
@@ -104,7 +108,7 @@ export class WorkerPool implements Disposable {
       a.load - b.load || b.idleMs - a.idleMs
     );
     const [first] = this.#workers;
-    if (first && (first.load === 0 || this.#workers.length >= this.size)) return first;
+    if (first && (first.load < 1 || this.#workers.length >= this.size)) return first;
     const worker = new PooledWorker(this.script(), first ? IDLE_MS : this.firstIdleMs);
     this.#workers.push(worker);
     return worker;
@@ -128,11 +132,11 @@ export class Workers implements Disposable {
 
   constructor(script: () => string, cores = navigator.hardwareConcurrency) {
     // One core is left to the request thread, which writes what the scan reads.
-    this.scan = new WorkerPool(script, Math.min(Math.max(cores - 1, 1), 4));
+    this.scan = new WorkerPool(script, Math.min(Math.max(cores - 1, 1), 4), IDLE_MS / 4);
     this.hash = new WorkerPool(script, cores);
     this.quick = new WorkerPool(script, 2, QUICK_IDLE_MS);
     this.pictures = new WorkerPool(script, Math.min(cores, 4));
-    this.database = new WorkerPool(script, 1);
+    this.database = new WorkerPool(script, 1, 3 * IDLE_MS);
   }
 
   [Symbol.dispose](): void {

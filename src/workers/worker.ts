@@ -1,6 +1,5 @@
 /** The entry point of every worker. It is bundled on its own, so it must import only what the tasks need. */
 import { AppError, messageOf } from "../formats/errors.ts";
-import { MIB } from "../formats/limits.ts";
 import { heapTrimmer } from "./heap.ts";
 import type { FromWorker, ToWorker } from "./protocol.ts";
 import { TASKS } from "./tasks/mod.ts";
@@ -12,7 +11,7 @@ function isSteps(value: unknown): value is Steps {
 }
 
 function serve(scope: Pick<Worker, "onmessage" | "postMessage">): void {
-  const trimHeap = heapTrimmer(20 * MIB);
+  const trimHeap = heapTrimmer();
   const open = new Map<number, Steps>();
 
   async function advance(message: ToWorker): Promise<FromWorker> {

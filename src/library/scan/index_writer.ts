@@ -1,7 +1,7 @@
 /** The last step of a scan: writes batches of models to the index. */
 import { sql } from "kysely";
 import type { Database } from "../../db/database.ts";
-import { listOf } from "../../db/lists.ts";
+import { listOf, rowsOf } from "../../db/lists.ts";
 import { HIDDEN, type ModelsTable } from "../../db/tables/library.ts";
 import { words } from "../../formats/text.ts";
 import { type IndexRows, type Known, KNOWN_COLUMNS, tagKey } from "./index_rows.ts";
@@ -20,8 +20,9 @@ export async function knownModels(
 }
 
 async function upsertModels(db: Database, batch: IndexRows[]): Promise<number[]> {
-  const columns = Object.keys(batch[0]!.model) as (keyof ModelsTable)[];
-  const saved = await db.insertInto("models").values(batch.map(({ model }) => model))
+  const columns = Object.keys(batch[0]!.model) as (keyof IndexRows["model"])[];
+  const saved = await db.insertInto("models").columns(columns)
+    .expression(rowsOf(columns.length, batch.map(({ model }) => columns.map((column) => model[column]))))
     .onConflict((conflict) =>
       conflict.columns(["root_id", "folder", "file"])
         .doUpdateSet(Object.fromEntries(columns.map((column) => [column, sql.ref(`excluded.${column}`)])))
@@ -33,13 +34,11 @@ async function upsertModels(db: Database, batch: IndexRows[]): Promise<number[]>
   return batch.map(({ model }) => ids.get(key(model))!);
 }
 
-// Tags and words vary in number, so they travel as one JSON parameter, for which one prepared statement serves.
-
 async function writeTags(db: Database, batch: IndexRows[], ids: number[]): Promise<void> {
   const tags = batch.flatMap(({ details }, index) => details.tags.map((tag) => [tagKey(tag), ids[index], tag.trim()]));
   await db.deleteFrom("model_tags").where("model_id", "in", listOf(ids)).execute();
   await db.insertInto("model_tags").orIgnore().columns(["tag_key", "model_id", "tag"])
-    .expression(sql`SELECT value ->> 0, value ->> 1, value ->> 2 FROM jsonb_each(${JSON.stringify(tags)})`).execute();
+    .expression(rowsOf(3, tags)).execute();
 }
 
 async function writeWords(db: Database, batch: IndexRows[]): Promise<void> {
@@ -54,8 +53,8 @@ export function writeModels(database: Database, batch: IndexRows[]): Promise<num
   if (batch.length === 0) return Promise.resolve([]);
   return database.transaction().execute(async (db) => {
     const ids = await upsertModels(db, batch);
-    await db.replaceInto("model_details")
-      .values(batch.map(({ details }, index) => ({ model_id: ids[index]!, json: JSON.stringify(details) }))).execute();
+    await db.replaceInto("model_details").columns(["model_id", "json"])
+      .expression(rowsOf(2, batch.map(({ details }, index) => [ids[index], details]))).execute();
     await writeTags(db, batch, ids);
     await writeWords(db, batch);
     return ids;

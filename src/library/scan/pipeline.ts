@@ -1,5 +1,5 @@
 /** One pass over some folders: walk, compare with the index, read what changed, write it, mark what is gone. */
-import { setImmediate as nextTurn } from "node:timers/promises";
+import { setImmediate as nextTurn, setTimeout as delay } from "node:timers/promises";
 import { sql } from "kysely";
 import { chunks, listOf } from "../../db/lists.ts";
 import { HIDDEN } from "../../db/tables/library.ts";
@@ -43,7 +43,8 @@ interface Change {
 const SWEEP_PAGE = 5000;
 const WRITE_BATCH = 250;
 /** A write holds up every request, and gets slower as the indexes grow, so it is sized to take about this long. */
-const WRITE_MS = 30;
+const WRITE_MS = 40;
+const BREATH_MS = 3;
 const SMALLEST_WRITE = 25;
 
 export function placeKey(rootId: number, folder: string, file: string): string {
@@ -157,7 +158,8 @@ export class ScanPass {
       const fitting = Math.round((end - done) * WRITE_MS / (performance.now() - started));
       this.#writeSize = Math.min(Math.max(fitting, SMALLEST_WRITE), WRITE_BATCH);
       done = end;
-      await nextTurn();
+      // A request takes several turns of the event loop to arrive, and a timer leaves it all of them.
+      await delay(BREATH_MS);
     }
     this.options.onChange();
   }

@@ -124,7 +124,10 @@ export class Scanner {
     if (folders.length === 0) return;
     const { walked, boundaries } = await this.#surveyor.survey(root.kind, this.roots.all());
     const starts = folders.map((folder) => placeIn(root, folder));
-    if (walked.includes(root)) yield* this.base.workers.scan.stream("walk", { ...boundaries, ...options, starts });
+    const { quick, scan } = this.base.workers, request = { ...boundaries, ...options, starts };
+    if (walked.includes(root)) {
+      yield* (options.outline ? quick : scan).stream("walk", request, { light: options.outline });
+    }
   }
 
   /** Keeps scans and refreshes away from these places, while files there are between two states. */

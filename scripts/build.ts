@@ -17,10 +17,8 @@ function asAscii(script: string): string {
 
 export async function buildAssets(): Promise<Embedded> {
   await using scratch = await temporaryFolder();
-  const [files] = await Promise.all([
-    buildBrowserFiles(),
-    deno(["bundle", "--minify", `--output=${scratch.path}/worker.js`, "src/workers/worker.ts"]),
-  ]);
+  const files = await buildBrowserFiles();
+  await deno(["bundle", "--minify", `--output=${scratch.path}/worker.js`, "src/workers/worker.ts"]);
   return {
     worker: asAscii(await Deno.readTextFile(`${scratch.path}/worker.js`)),
     webpEncoder: (await createAssets().webpEncoder()).toBase64(),

@@ -24,19 +24,18 @@ function staticFile(bytes: Uint8Array | string): StaticFile {
 
 export async function buildBrowserFiles(): Promise<Map<string, StaticFile>> {
   await using built = await temporaryFolder();
-  await Promise.all(
-    BUNDLES.map(({ entries, into, external = [] }) =>
-      deno([
-        "bundle",
-        "--platform=browser",
-        "--minify",
-        "--code-splitting",
-        `--outdir=${built.path}/${into}`,
-        ...external.map((name) => `--external=${name}`),
-        ...entries,
-      ])
-    ),
-  );
+  // One after another: the first `deno bundle` on a machine fetches esbuild, and two that do so at once fail.
+  for (const { entries, into, external = [] } of BUNDLES) {
+    await deno([
+      "bundle",
+      "--platform=browser",
+      "--minify",
+      "--code-splitting",
+      `--outdir=${built.path}/${into}`,
+      ...external.map((name) => `--external=${name}`),
+      ...entries,
+    ]);
+  }
   const files = new Map<string, StaticFile>();
   for (const file of await filesBelow(built.path)) {
     files.set(file, staticFile(await Deno.readFile(`${built.path}/${file}`)));

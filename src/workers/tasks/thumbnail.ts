@@ -1,6 +1,6 @@
-import { imageSize } from "image-size";
 import { readBytesSync } from "../../files/read.ts";
 import { AppError } from "../../formats/errors.ts";
+import { sizeOf } from "../../formats/images/pixels.ts";
 import { LIMITS } from "../../formats/limits.ts";
 
 export interface ThumbnailRequest {
@@ -13,15 +13,15 @@ const JPEG_QUALITY = 0.82;
 
 export async function thumbnail({ path, side }: ThumbnailRequest): Promise<Uint8Array<ArrayBuffer>> {
   const bytes = readBytesSync(path, LIMITS.thumbnailSourceBytes);
-  const { width, height, orientation = 1 } = imageSize(bytes);
+  const size = sizeOf(bytes);
+  if (!size) throw new AppError("invalid", `${path} is damaged: its size cannot be read.`);
+  const { width, height } = size;
   if (width * height > LIMITS.thumbnailSourcePixels) {
     throw new AppError("too_large", `${path} has ${width} × ${height} pixels, which is too many to decode.`);
   }
   const scale = Math.min(1, side / Math.min(width, height));
-  // EXIF orientations from 5 up turn the picture on its side.
-  const shownWidth = orientation >= 5 ? height : width;
   const bitmap = await createImageBitmap(new Blob([bytes]), {
-    resizeWidth: Math.max(1, Math.round(shownWidth * scale)),
+    resizeWidth: Math.max(1, Math.round(width * scale)),
     resizeQuality: "medium",
   });
   const canvas = new OffscreenCanvas(bitmap.width, bitmap.height);

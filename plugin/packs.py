@@ -1,10 +1,8 @@
 """Loads each pack of nodes on its own, so that one that fails leaves the others and ComfyUI running."""
 
 import logging
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from importlib import import_module
-from importlib.util import find_spec
 
 from .common.own_files import serve_own_files
 
@@ -19,16 +17,14 @@ class Nodes:
     display_names: dict[str, str] = field(default_factory=dict)
 
 
-def load_packs(names: Iterable[str] = PACKS) -> Nodes:
+def load_packs() -> Nodes:
     import nodes as comfy_nodes
     from server import PromptServer
 
     serve_own_files(PromptServer.instance.app)
     loaded = Nodes()
-    for name in names:
+    for name in PACKS:
         try:
-            if find_spec(name, __package__) is None:
-                continue
             pack = import_module(name, __package__)
             if hasattr(pack, "setup") and pack.setup(PromptServer.instance) is False:
                 continue

@@ -5,9 +5,11 @@ A list output would keep every item in memory, and ComfyUI would sample them all
 
 import copy
 import uuid
-from typing import Any, TypedDict
+from typing import TypedDict
 
+from ..common.comfyui import PromptServer, QueueEntry
 from ..common.errors import UserError
+from ..common.shapes import has_shape
 
 KEY = "lora_manager_video_batch"
 
@@ -22,16 +24,15 @@ class Link(TypedDict):
 
 
 class Chain:
-    def __init__(self, server: Any) -> None:
+    def __init__(self, server: PromptServer) -> None:
         self._server = server
-        # An entry is a number, an id, the prompt, its extra data, and whatever else this ComfyUI keeps.
         (self._entry, *_), self._queued = server.prompt_queue.get_current_queue_volatile()
-        self.link: Link | None = self._entry[3].get(KEY)
+        self.link = _link_of(self._entry)
 
     def was_cancelled(self) -> bool:
         """Whether the user interrupted the item before this one. A mere failure does not end the batch."""
         history = self._server.prompt_queue.get_history(self.link["prompt_id"]) if self.link else {}
-        events = (event for entry in history.values() for event, _ in (entry["status"] or {}).get("messages", []))
+        events = (event for run in history.values() if run["status"] for event, _ in run["status"]["messages"])
         return "execution_interrupted" in events
 
     def continue_after(self, stem: str, failed: list[str]) -> None:
@@ -44,6 +45,11 @@ class Chain:
         self._server.prompt_queue.put((number, str(uuid.uuid4()), prompt, extra_data, *rest))
 
 
-def _follows(entry: Any, prompt_id: str) -> bool:
-    link: Link | None = entry[3].get(KEY)
+def _link_of(entry: QueueEntry) -> Link | None:
+    link = entry[3].get(KEY)
+    return link if has_shape(link, Link) else None
+
+
+def _follows(entry: QueueEntry, prompt_id: str) -> bool:
+    link = _link_of(entry)
     return link is not None and link["prompt_id"] == prompt_id

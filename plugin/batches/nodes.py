@@ -1,19 +1,20 @@
 """Video Batch gives one item to WanVaceToVideo. Video Batch Presets adds the output of a preprocessor to it."""
 
-import html
 import json
 import logging
 import uuid
 from collections.abc import Mapping
-from typing import Any
 
+from typing_extensions import Unpack
+
+from ..common.comfyui import FullReply, Prompt, show_on_node
 from ..common.errors import UserError
 from ..common.images import Tensor, to_pixels, to_tensor
 from ..common.paths import Folders, fingerprint
 from ..common.sockets import InputTypes
 from ..manager import ManagerError
 from .chain import Chain
-from .inputs import ALL, BATCH_INPUTS, ONE
+from .inputs import ALL, BATCH_INPUTS, ONE, BatchOptions
 from .job import Job
 from .painting import Canvas, paint
 from .planner import Batch, Item, Turn
@@ -42,8 +43,6 @@ OUTPUTS = {
     "preset_frames": ("IMAGE", "The source frames to preprocess."),
     "preset": ("INT", "The number of the preprocessor that the item needs, or 0."),
 }
-
-Prompt = Mapping[str, Mapping[str, Any]]
 
 
 def _is_connected(prompt: Prompt, node_id: str, output: str) -> bool:
@@ -109,9 +108,17 @@ class VideoBatch:
         return BATCH_INPUTS
 
     @classmethod
-    def IS_CHANGED(cls, run: str, index: int, skip_finished: bool, negative: str = "", **options: Any) -> str:
+    def IS_CHANGED(
+        cls,
+        run: str,
+        index: int,
+        skip_finished: bool,
+        negative: str = "",
+        prompt: object = None,
+        unique_id: object = None,
+        **options: Unpack[BatchOptions],
+    ) -> str:
         """One item is loaded again only if its plan or its files differ. An input that is wired shows as None."""
-        options = {key: value for key, value in options.items() if key not in BATCH_INPUTS["hidden"]}
         if run != ONE or None in (index, skip_finished, *options.values()):
             return uuid.uuid4().hex
         try:
@@ -130,15 +137,14 @@ class VideoBatch:
         prompt: Prompt,
         unique_id: str,
         negative: str = "",
-        **options: Any,
-    ) -> dict[str, object]:
+        **options: Unpack[BatchOptions],
+    ) -> FullReply:
         from comfy_execution.graph_utils import ExecutionBlocker
         from server import PromptServer
 
-        def tell(status: str) -> dict[str, object]:
+        def tell(status: str) -> FullReply:
             log.info("[lora-manager] %s", status)
-            # ComfyUI shows this text as HTML.
-            PromptServer.instance.send_progress_text(html.escape(status, quote=False), unique_id)
+            show_on_node(status, unique_id)
             return {"ui": {"text": [status]}, "result": ExecutionBlocker(None)}
 
         chain = Chain(PromptServer.instance) if run == ALL else None

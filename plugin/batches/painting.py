@@ -13,7 +13,7 @@ from ..common.images import Pixels, from_picture
 from .frames import Frames
 from .job import Area, Job, Painting
 
-Box = tuple[slice, slice]
+Box = tuple["slice[int, int, None]", "slice[int, int, None]"]
 
 
 @dataclass(frozen=True)

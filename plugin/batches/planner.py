@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TypedDict
 
 from ..common.paths import Folders, typed_path
-from ..manager import manager
+from ..manager import checked, manager
 from ..manager.mappings import mapped_path
 from .job import Job, frames_read
 
@@ -28,6 +28,11 @@ class Task(TypedDict):
     index: int
     item: Item
     job: Job | None
+
+
+class _Reply(TypedDict):
+    total: int
+    tasks: list[Task]
 
 
 @dataclass(frozen=True)
@@ -74,7 +79,9 @@ class Batch:
         position = {"index": index, "only": only, "skip_finished": skip_finished}
         tasks: list[Task] = []
         while True:
-            reply = manager().get("batches/next", {**self._defaults, **query, **position, "after": after})
+            reply = checked(
+                _Reply, manager().get("batches/next", {**self._defaults, **query, **position, "after": after})
+            )
             tasks += reply["tasks"]
             if only or not reply["tasks"] or tasks[-1]["job"]:
                 return Turn(reply["total"], tasks)

@@ -2,12 +2,15 @@
 
 from collections.abc import Generator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from PIL import Image, ImageChops
 
 from ..common.errors import require
+
+if TYPE_CHECKING:
+    from psd_tools.api.layers import Layer
 
 
 def _with_alpha(picture: Image.Image) -> Image.Image:
@@ -26,16 +29,16 @@ def picture_frames(path: Path, indexes: Sequence[int]) -> Generator[tuple[int, I
             yield index, _with_alpha(picture)
 
 
-def _layer_alone(layer: Any, size: tuple[int, int]) -> Image.Image:
+def _layer_alone(layer: "Layer", size: tuple[int, int]) -> Image.Image:
     """Its pixels on the whole canvas, through its layer mask and opacity."""
     canvas = Image.new("RGBA", size)
     if (pixels := layer.topil()) is not None:
         canvas.paste(_with_alpha(pixels), layer.offset)
     alpha = canvas.getchannel("A")
-    if layer.has_mask() and not layer.mask.disabled:
-        shown = Image.new("L", size, layer.mask.background_color)
-        if (drawn := layer.mask.topil()) is not None:
-            shown.paste(drawn, (layer.mask.left, layer.mask.top))
+    if (mask := layer.mask) is not None and not mask.disabled:
+        shown = Image.new("L", size, mask.background_color)
+        if (drawn := mask.topil()) is not None:
+            shown.paste(drawn, (mask.left, mask.top))
         alpha = ImageChops.multiply(alpha, shown)
     canvas.putalpha(ImageChops.multiply(alpha, Image.new("L", size, layer.opacity)))
     return canvas

@@ -5,11 +5,14 @@ from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from PIL import Image
 
 from ..common.errors import require
+
+if TYPE_CHECKING:
+    import av
 
 #: No codec stores a frame further than this from its place in the order of showing.
 REORDER_MARGIN = 64
@@ -21,13 +24,22 @@ class _Stored:
     is_key: bool
 
 
-def _open(path: Path) -> Any:
+def _open(path: Path) -> "av.container.InputContainer":
+    require("av", "av", "Reading a video")
+    import av
+
     # The planner counts all stored frames, those that an edit list trims off too.
-    return require("av", "av", "Reading a video").open(str(path), options={"ignore_editlist": "1"})
+    return av.open(str(path), options={"ignore_editlist": "1"})
 
 
-def _packets(container: Any) -> Iterator[Any]:
+def _packets(container: "av.container.InputContainer") -> Iterator["av.Packet[av.VideoStream]"]:
     return (packet for packet in container.demux(container.streams.video[0]) if packet.size)
+
+
+def _time_of(packet: "av.Packet[av.VideoStream]") -> int:
+    if packet.pts is None:
+        raise ValueError("the file does not say when each frame is shown")
+    return packet.pts
 
 
 def _survey(path: Path, count: int) -> list[_Stored]:
@@ -35,7 +47,7 @@ def _survey(path: Path, count: int) -> list[_Stored]:
     with _open(path) as container:
         has_times = container.format.name != "avi"
         return [
-            _Stored(packet.pts if has_times else place, packet.is_keyframe)
+            _Stored(_time_of(packet) if has_times else place, packet.is_keyframe)
             for place, packet in enumerate(islice(_packets(container), count))
         ]
 
@@ -67,7 +79,7 @@ def video_frames(path: Path, indexes: Sequence[int]) -> Generator[tuple[int, Ima
         places = [shown[index] for index in indexes if index < len(shown)]
         packets = enumerate(_packets(container))
 
-        def decoded(run: range) -> Iterator[Any]:
+        def decoded(run: range) -> Iterator["av.VideoFrame"]:
             for place, packet in packets:
                 if place in run:
                     packet.pts, packet.dts = index_at[place], None

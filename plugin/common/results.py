@@ -7,9 +7,10 @@ import threading
 from collections import OrderedDict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TypedDict
 
-Prompt = Mapping[str, Mapping[str, Any]]
+from .comfyui import Prompt, PromptNode
+
 Plain = str | int | float
 
 #: With its id among a node's inputs, ComfyUI never answers one node from the cache of another.
@@ -18,6 +19,13 @@ KEPT_CHARACTERS = 20_000
 KEPT_NODES = 4000
 KEPT_ITEMS = 400_000
 KEPT_ITEMS_OF_A_NODE = 10_000
+
+
+class Recording(TypedDict, total=False):
+    """The values of `RECORDING_INPUTS`."""
+
+    prompt: Prompt
+    unique_id: str
 
 
 @dataclass(frozen=True)
@@ -56,7 +64,7 @@ def _executing() -> tuple[str | None, int]:
     return (context.prompt_id, context.list_index or 0) if context else (None, 0)
 
 
-def links_of(node: Mapping[str, Any]) -> dict[str, tuple[str, int]]:
+def links_of(node: PromptNode) -> dict[str, tuple[str, int]]:
     """For each wired input of a prompt's node, the node and the slot that it comes from."""
     pairs = {
         name: value for name, value in node.get("inputs", {}).items() if isinstance(value, list) and len(value) == 2

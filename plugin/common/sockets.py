@@ -1,11 +1,24 @@
-"""Input and output declarations that ComfyUI has no plain way to write."""
+"""How nodes declare their inputs and outputs."""
 
 from collections.abc import Mapping
+from typing import Protocol, TypedDict, TypeVar
 
 Socket = tuple[object, ...]
 """An input as `INPUT_TYPES` declares it: its type or choices, then its options."""
 
-InputTypes = Mapping[str, Mapping[str, object]]
+
+class InputTypes(TypedDict, total=False):
+    required: Mapping[str, Socket]
+    optional: Mapping[str, Socket]
+    hidden: Mapping[str, str]
+
+
+Widgets = TypeVar("Widgets")
+
+
+class NodeClass(Protocol):
+    @classmethod
+    def INPUT_TYPES(cls) -> InputTypes: ...
 
 
 class AnyType(str):
@@ -32,3 +45,36 @@ class FlexibleInputs(dict[str, Socket]):
 
     def __missing__(self, name: str) -> Socket:
         return self._others
+
+
+def text(tooltip: str, default: str = "", **options: object) -> Socket:
+    return "STRING", {"default": default, "tooltip": tooltip, **options}
+
+
+def lines(tooltip: str, default: str = "") -> Socket:
+    return text(tooltip, default, multiline=True)
+
+
+def toggle(tooltip: str, default: bool, **options: object) -> Socket:
+    return "BOOLEAN", {"default": default, "tooltip": tooltip, **options}
+
+
+def integer(tooltip: str, default: int, least: int, most: int, **options: object) -> Socket:
+    return "INT", {"default": default, "min": least, "max": most, "tooltip": tooltip, **options}
+
+
+def decimal(tooltip: str, default: float, least: float, most: float, **options: object) -> Socket:
+    return "FLOAT", {"default": default, "min": least, "max": most, "tooltip": tooltip, **options}
+
+
+def choice(tooltip: str, *choices: str) -> Socket:
+    return list(choices), {"tooltip": tooltip}
+
+
+def wire(tooltip: str, socket_type: str = ANY) -> Socket:
+    return socket_type, {"tooltip": tooltip}
+
+
+def gathered(kind: type[Widgets], inputs: Mapping[str, object]) -> Widgets:
+    """A node's widgets as the dataclass that has a field for each. Checking their values is left to ComfyUI."""
+    return kind(**inputs)

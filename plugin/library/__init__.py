@@ -1,12 +1,12 @@
 """The nodes that work from the library, under the ids of ComfyUI LoRA Manager and LM-Remote."""
 
-from typing import Any
-
+from ..common.comfyui import PromptServer
+from ..common.sockets import NodeClass
 from ..manager.config import is_lm_remote
 from ..manager.host import attach, installed_packs
 from . import lora_loaders, metadata, model_loaders, pools, prompts, remote_ids, stackers
 
-_NODES: dict[str, type] = {
+_NODES: dict[str, type[NodeClass]] = {
     "Lora Loader": lora_loaders.LoraLoader,
     "LoRA Text Loader": lora_loaders.LoraTextLoader,
     "Create Hook LoRA": lora_loaders.CreateHookLora,
@@ -35,7 +35,7 @@ NODE_CLASS_MAPPINGS: dict[str, type] = {
 }
 
 
-def setup(server: Any) -> bool:
+def setup(server: PromptServer) -> bool:
     if any(map(is_lm_remote, installed_packs())):
         # Its scripts would add their own widgets to our nodes, so it keeps its ids whichever pack loads last.
         for node_id in [node_id for node_id in NODE_CLASS_MAPPINGS if node_id.endswith(remote_ids.SUFFIX)]:

@@ -4,7 +4,8 @@ import threading
 import time
 from contextlib import suppress
 
-from ..manager import ManagerError, manager
+from ..manager import ManagerError, checked, manager
+from ..manager.replies import LoaderPool
 from .models import Shelf
 
 FRESH_SECONDS = 2.0
@@ -29,8 +30,8 @@ class Choices:
 
     def _ask(self) -> None:
         with suppress(ManagerError):
-            items = manager().get("checkpoints/loader-pool", {"sub_type": self._shelf.sub_type})["items"]
-            self._base_models = {item["name"]: item["base_model"] for item in items}
+            pool = checked(LoaderPool, manager().get("checkpoints/loader-pool", {"sub_type": self._shelf.sub_type}))
+            self._base_models = {item["name"]: item["base_model"] for item in pool["items"]}
         self._answered_at = time.monotonic()
 
     def _listed(self) -> dict[str, str]:

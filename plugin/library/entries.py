@@ -4,7 +4,7 @@ import json
 import math
 import re
 from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..common.errors import UserError, excerpt
 
@@ -44,14 +44,14 @@ def unwrapped(value: object) -> object:
     return value
 
 
-def settings_of(value: object, name: str) -> Mapping[str, Any]:
+def settings_of(value: object, name: str) -> Mapping[str, object]:
     """The object that a widget saves, without the keys that it left empty."""
     if not isinstance(settings := unwrapped(value) or {}, Mapping):
         raise UserError(f"{name} must be an object, not {excerpt(str(value))}.")
     return {key: setting for key, setting in settings.items() if setting is not None}
 
 
-def rows_of(loras: object) -> list[Mapping[str, Any]]:
+def rows_of(loras: object) -> list[Mapping[str, object]]:
     rows = unwrapped(loras) or []
     if isinstance(rows, list) and all(isinstance(row, Mapping) and isinstance(row.get("name"), str) for row in rows):
         return rows
@@ -60,7 +60,7 @@ def rows_of(loras: object) -> list[Mapping[str, Any]]:
 
 def from_widget(loras: object) -> list[Entry]:
     active = (row for row in rows_of(loras) if row.get("active"))
-    return [_entry(row["name"], row.get("strength", 1), row.get("clipStrength")) for row in active]
+    return [_entry(str(row["name"]), row.get("strength", 1), row.get("clipStrength")) for row in active]
 
 
 def from_text(text: str | None, skip_bad: bool = False) -> list[Entry]:
@@ -74,6 +74,6 @@ def from_text(text: str | None, skip_bad: bool = False) -> list[Entry]:
     return entries
 
 
-def from_stack(stack: Iterable[Any] | None) -> list[Entry]:
+def from_stack(stack: Iterable[tuple[str, object, object]] | None) -> list[Entry]:
     """Stackers of other packs fill their unused slots with "None"."""
     return [_entry(name, model, clip) for name, model, clip in stack or () if name and name != "None"]

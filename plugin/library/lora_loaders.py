@@ -1,14 +1,17 @@
 """The nodes that apply LoRAs to a model, or make hooks of them."""
 
 import logging
-from typing import Any
+from typing import Protocol
 
+from typing_extensions import Unpack
+
+from ..common.comfyui import FullReply
 from ..common.errors import UserError
-from ..common.results import RECORDING_INPUTS, record
+from ..common.results import RECORDING_INPUTS, Recording, record
 from ..common.sockets import FlexibleInputs, InputTypes, Socket
 from .bases import LIST_INPUTS, SYNTAX_INPUT, ListNode, SyntaxNode
 from .entries import Entry, from_stack, from_text, from_widget
-from .loras import Lora, as_result, find, tags, trigger_words
+from .loras import Lora, Stack, as_result, find, tags, trigger_words
 from .other_packs import apply_with, nunchaku_loader
 
 log = logging.getLogger(__name__)
@@ -16,7 +19,17 @@ log = logging.getLogger(__name__)
 _OPTIONAL: dict[str, Socket] = {"clip": ("CLIP",), "lora_stack": ("LORA_STACK",)}
 
 
-def _weights(lora: Lora) -> Any:
+class LoaderInputs(Recording, total=False):
+    clip: object
+    lora_stack: Stack | None
+
+
+class HookGroup(Protocol):
+    def clone(self) -> "HookGroup": ...
+    def clone_and_combine(self, other: "HookGroup") -> "HookGroup": ...
+
+
+def _weights(lora: Lora) -> object:
     import comfy.utils
 
     try:
@@ -25,12 +38,12 @@ def _weights(lora: Lora) -> Any:
         raise UserError(f"{lora.model.path} cannot be read as a LoRA: {error}") from error
 
 
-def _patch_count(model: Any, clip: Any) -> int:
+def _patch_count(model: object, clip: object) -> int:
     patchers = (model, getattr(clip, "patcher", None))
     return sum(len(patches) for patcher in patchers for patches in getattr(patcher, "patches", {}).values())
 
 
-def _patched(model: Any, clip: Any, loras: list[Lora]) -> tuple[Any, Any, list[str]]:
+def _patched(model: object, clip: object, loras: list[Lora]) -> tuple[object, object, list[str]]:
     import comfy.sd
 
     warnings = []
@@ -48,7 +61,7 @@ class _Loader:
     RETURN_TYPES = ("MODEL", "CLIP", "STRING", "STRING")
     RETURN_NAMES = ("MODEL", "CLIP", "trigger_words", "loaded_loras")
 
-    def load(self, model: Any, own: list[Entry], inputs: dict[str, Any]) -> dict[str, Any]:
+    def load(self, model: object, own: list[Entry], inputs: LoaderInputs) -> FullReply:
         loras, clip = find(from_stack(inputs.get("lora_stack")) + own), inputs.get("clip")
         warnings: list[str] = []
         if loras and (loader := nunchaku_loader(model)):
@@ -58,7 +71,7 @@ class _Loader:
         else:
             model, clip, warnings = _patched(model, clip, loras)
         record(inputs.get("prompt"), inputs.get("unique_id"), as_result(loras))
-        result = {"result": (model, clip, trigger_words(loras), tags(loras))}
+        result: FullReply = {"result": (model, clip, trigger_words(loras), tags(loras))}
         return {**result, "ui": {"warnings": warnings}} if warnings else result
 
 
@@ -70,7 +83,7 @@ class LoraLoader(_Loader, ListNode):
         required = {"model": ("MODEL",), **LIST_INPUTS}
         return {"required": required, "optional": FlexibleInputs(_OPTIONAL), "hidden": RECORDING_INPUTS}
 
-    def run(self, model: Any, loras: object = None, **inputs: Any) -> dict[str, Any]:
+    def run(self, model: object, loras: object = None, **inputs: Unpack[LoaderInputs]) -> FullReply:
         return self.load(model, from_widget(loras), inputs)
 
 
@@ -81,7 +94,7 @@ class LoraTextLoader(_Loader, SyntaxNode):
     def INPUT_TYPES(cls) -> InputTypes:
         return {"required": {"model": ("MODEL",), **SYNTAX_INPUT}, "optional": _OPTIONAL, "hidden": RECORDING_INPUTS}
 
-    def run(self, model: Any, lora_syntax: str, **inputs: Any) -> dict[str, Any]:
+    def run(self, model: object, lora_syntax: str, **inputs: Unpack[LoaderInputs]) -> FullReply:
         return self.load(model, from_text(lora_syntax), inputs)
 
 
@@ -96,7 +109,9 @@ class CreateHookLora(ListNode):
         optional = FlexibleInputs({"prev_hooks": ("HOOKS",)})
         return {"required": LIST_INPUTS, "optional": optional, "hidden": RECORDING_INPUTS}
 
-    def run(self, loras: object, prev_hooks: Any = None, **inputs: Any) -> tuple[Any, str, str]:
+    def run(
+        self, loras: object, prev_hooks: HookGroup | None = None, **inputs: Unpack[Recording]
+    ) -> tuple[HookGroup, str, str]:
         import comfy.hooks
 
         found = find([entry for entry in from_widget(loras) if entry.strength or entry.clip_strength])

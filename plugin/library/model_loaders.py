@@ -1,16 +1,16 @@
 """The nodes that load a checkpoint or a diffusion model, by name or at random."""
 
 import random
-from typing import Any
+from collections.abc import Mapping
 
+from ..common.comfyui import Prompt
 from ..common.errors import UserError
 from ..common.results import RECORDING_INPUTS, Result, record
 from ..common.sockets import InputTypes, Socket
-from ..manager import manager
 from .bases import verdict
 from .choices import Choices, OpenChoices
 from .loras import fingerprint
-from .models import CHECKPOINTS, DIFFUSION_MODELS, Model, Shelf, located, resolve
+from .models import CHECKPOINTS, DIFFUSION_MODELS, Model, Shelf, located, resolve, stretch
 from .other_packs import load_gguf
 
 ANY_BASE_MODEL = "Any"
@@ -20,11 +20,11 @@ WEIGHT_TYPES = ["default", "fp8_e4m3fn", "fp8_e4m3fn_fast", "fp8_e5m2"]
 def _drawn(shelf: Shelf, base_model: str) -> Model:
     pool = {"baseModels": [] if base_model == ANY_BASE_MODEL else [base_model]}
     request = {"kind": shelf.kind, "sub_type": shelf.sub_type, "pool_config": pool}
-    if not (total := manager().post("comfy/models", {**request, "limit": 0})["total"]):
+    if not (total := stretch(request, 0, 0)["total"]):
         raise UserError(f"There is no model in {shelf.folder_key} with the base model {base_model} to choose from.")
     # Other packs seed the shared generator.
     offset = random.SystemRandom().randrange(total)
-    return located(shelf, manager().post("comfy/models", {**request, "offset": offset, "limit": 1})["models"][0])
+    return located(shelf, stretch(request, offset, 1)["models"][0])
 
 
 class _ModelLoader:
@@ -56,18 +56,25 @@ class _ModelLoader:
         return name is None or await verdict(lambda: resolve(cls.SHELF, [str(name)]))
 
     @classmethod
-    def IS_CHANGED(cls, select_at_random: bool = False, **inputs: Any) -> object:
+    def IS_CHANGED(cls, select_at_random: bool = False, **inputs: object) -> object:
         name = inputs.get(cls.NAME_INPUT)
-        return float("nan") if select_at_random else fingerprint(resolve(cls.SHELF, [name] if name else []))
+        return float("nan") if select_at_random else fingerprint(resolve(cls.SHELF, [str(name)] if name else []))
 
-    def load(self, model: Model, inputs: dict[str, Any]) -> tuple[Any, ...]:
+    def load(self, model: Model, inputs: Mapping[str, object]) -> tuple[object, ...]:
         raise NotImplementedError
 
-    def run(self, select_at_random: bool = False, base_model: str = ANY_BASE_MODEL, **inputs: Any) -> tuple[Any, ...]:
+    def run(
+        self,
+        select_at_random: bool = False,
+        base_model: str = ANY_BASE_MODEL,
+        prompt: Prompt | None = None,
+        unique_id: str | None = None,
+        **inputs: object,
+    ) -> tuple[object, ...]:
         shelf = self.SHELF
-        model = _drawn(shelf, base_model) if select_at_random else resolve(shelf, [inputs[self.NAME_INPUT]])[0]
+        model = _drawn(shelf, base_model) if select_at_random else resolve(shelf, [str(inputs[self.NAME_INPUT])])[0]
         loaded = self.load(model, inputs)
-        record(inputs.get("prompt"), inputs.get("unique_id"), Result(model=model.relative_path))
+        record(prompt, unique_id, Result(model=model.relative_path))
         return (*loaded, model.comfy_name) if self.CAN_DRAW else loaded
 
 
@@ -82,7 +89,7 @@ class CheckpointLoader(_ModelLoader):
     async def VALIDATE_INPUTS(cls, ckpt_name: str | None = None, select_at_random: bool = False) -> bool | str:
         return select_at_random is not False or await cls.check(ckpt_name)
 
-    def load(self, model: Model, inputs: dict[str, Any]) -> tuple[Any, ...]:
+    def load(self, model: Model, inputs: Mapping[str, object]) -> tuple[object, ...]:
         import comfy.sd
         import folder_paths
 
@@ -102,7 +109,7 @@ class UnetLoader(_ModelLoader):
     async def VALIDATE_INPUTS(cls, unet_name: str | None = None, select_at_random: bool = False) -> bool | str:
         return select_at_random is not False or await cls.check(unet_name)
 
-    def load(self, model: Model, inputs: dict[str, Any]) -> tuple[Any, ...]:
+    def load(self, model: Model, inputs: Mapping[str, object]) -> tuple[object, ...]:
         import comfy.sd
         import torch
 
@@ -112,7 +119,7 @@ class UnetLoader(_ModelLoader):
             "fp8_e4m3fn": {"dtype": torch.float8_e4m3fn},
             "fp8_e4m3fn_fast": {"dtype": torch.float8_e4m3fn, "fp8_optimizations": True},
             "fp8_e5m2": {"dtype": torch.float8_e5m2},
-        }.get(inputs["weight_dtype"], {})
+        }.get(str(inputs["weight_dtype"]), {})
         return (comfy.sd.load_diffusion_model(str(model.path), model_options=options),)
 
 

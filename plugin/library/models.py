@@ -4,11 +4,11 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
-from typing import Any
 
 from ..common.errors import UserError
-from ..manager import manager
+from ..manager import checked, manager
 from ..manager.mappings import mapped_path
+from ..manager.replies import Found, ListedModel, NotFound, Resolved, Stretch
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ def _in_comfy_folders(shelf: Shelf, name: str) -> Path | None:
     return Path(found) if found else None
 
 
-def located(shelf: Shelf, listed: Mapping[str, Any]) -> Model:
+def located(shelf: Shelf, listed: ListedModel) -> Model:
     """A model of one of the manager's replies."""
     endpoint, there, relative = manager().endpoint(), listed["file_path"], listed["relative_path"]
     path = Path(there)
@@ -62,7 +62,12 @@ def located(shelf: Shelf, listed: Mapping[str, Any]) -> Model:
     return Model(path, relative, listed["syntax_name"], tuple(listed["trigger_words"]))
 
 
-def _one(shelf: Shelf, name: str, result: Mapping[str, Any]) -> Model:
+def stretch(filters: Mapping[str, object], offset: int, limit: int) -> Stretch:
+    """Some of the models that pass the filters, in the order of their file names."""
+    return checked(Stretch, manager().post("comfy/models", {**filters, "offset": offset, "limit": limit}))
+
+
+def _one(shelf: Shelf, name: str, result: Found | NotFound) -> Model:
     if "model" in result:
         return located(shelf, result["model"])
     # A file that the manager has not seen: just copied in, or only on this machine.
@@ -79,7 +84,7 @@ def resolve(shelf: Shelf, names: Sequence[str]) -> list[Model]:
         return []
     request = {"kind": shelf.kind, "names": names, **({"sub_type": shelf.sub_type} if shelf.sub_type else {})}
     models, faults = [], []
-    for name, result in zip(names, manager().post("comfy/resolve", request)["results"], strict=True):
+    for name, result in zip(names, checked(Resolved, manager().post("comfy/resolve", request))["results"], strict=True):
         try:
             models.append(_one(shelf, name, result))
         except UserError as fault:

@@ -1,21 +1,26 @@
 """Quantised models are loaded and patched by the nodes of the packs that know their formats."""
 
 from pathlib import Path
-from typing import Any
+from typing import Protocol
 
 from ..common.errors import UserError
 from .loras import Lora
 from .models import LORAS, Model
 
 
-def _node(node_id: str, pack: str, purpose: str) -> Any:
+class NodeFunction(Protocol):
+    def __call__(self, *inputs: object) -> tuple[object, ...]: ...
+
+
+def _node(node_id: str, pack: str, purpose: str) -> NodeFunction:
     """The function of another pack's node."""
     import nodes
 
     if node_id not in nodes.NODE_CLASS_MAPPINGS:
         raise UserError(f"{purpose} needs the node pack {pack}. Install it, and restart ComfyUI.")
     node = nodes.NODE_CLASS_MAPPINGS[node_id]
-    return getattr(node(), node.FUNCTION)
+    function: NodeFunction = getattr(node(), node.FUNCTION)
+    return function
 
 
 def _name_for_comfy(folder_key: str, model: Model) -> str:
@@ -34,12 +39,12 @@ def _name_for_comfy(folder_key: str, model: Model) -> str:
     return model.comfy_name
 
 
-def load_gguf(model: Model) -> Any:
+def load_gguf(model: Model) -> object:
     load = _node("UnetLoaderGGUF", "ComfyUI-GGUF", model.path.name)
     return load(_name_for_comfy("diffusion_models", model))[0]
 
 
-def nunchaku_loader(model: Any) -> Any | None:
+def nunchaku_loader(model: object) -> NodeFunction | None:
     """The LoRA loader that a Nunchaku model needs, since ComfyUI cannot patch its weights."""
     network = getattr(getattr(model, "model", None), "diffusion_model", None)
     names = [type(network).__name__, type(getattr(network, "model", None)).__name__]
@@ -50,5 +55,5 @@ def nunchaku_loader(model: Any) -> Any | None:
     return None
 
 
-def apply_with(loader: Any, model: Any, lora: Lora) -> Any:
+def apply_with(loader: NodeFunction, model: object, lora: Lora) -> object:
     return loader(model, _name_for_comfy(LORAS.folder_key, lora.model), lora.strength)[0]

@@ -1,15 +1,18 @@
 """The nodes that choose LoRAs from a pool: at random, or one after another."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
 
-from ..common.results import RECORDING_INPUTS, record
+from typing_extensions import Unpack
+
+from ..common.comfyui import FullReply
+from ..common.results import RECORDING_INPUTS, Recording, record
 from ..common.sockets import InputTypes, Socket
-from ..manager import manager
+from ..manager import checked, manager
+from ..manager.replies import ListedModel, Sample
 from .bases import ListNode
 from .entries import from_widget, number, rows_of, settings_of
 from .loras import Lora, as_result, as_stack, find
-from .models import LORAS, located
+from .models import LORAS, located, stretch
 
 NO_LORA = "No LoRA"
 
@@ -29,7 +32,7 @@ class LoraPool(_PoolNode):
     def INPUT_TYPES(cls) -> InputTypes:
         return {"required": {"pool_config": ("LORA_POOL_CONFIG", {})}}
 
-    def run(self, pool_config: object) -> tuple[Mapping[str, Any]]:
+    def run(self, pool_config: object) -> tuple[object]:
         return (settings_of(pool_config, "pool_config").get("filters", {}),)
 
 
@@ -43,16 +46,17 @@ class LoraRandomizer(_PoolNode, ListNode):
         return {"required": required, "optional": _POOL, "hidden": RECORDING_INPUTS}
 
     def run(
-        self, randomizer_config: object, loras: object, pool_config: object = None, **inputs: Any
-    ) -> dict[str, Any]:
+        self, randomizer_config: object, loras: object, pool_config: object = None, **inputs: Unpack[Recording]
+    ) -> FullReply:
         config, shown = settings_of(randomizer_config, "randomizer_config"), rows_of(loras)
 
-        def draw(seed: object) -> Any:
+        def draw(seed: object) -> Sequence[object]:
             request = {"count_min": 3, "count_max": 7, **config, "count": config.get("count_fixed", 5), "seed": seed}
             request |= {"pool_config": pool_config, "locked_loras": [row for row in shown if row.get("locked")]}
-            return manager().post("loras/random-sample", request)["loras"]
+            return checked(Sample, manager().post("loras/random-sample", request))["loras"]
 
-        used = upcoming = shown
+        used: Sequence[object] = shown
+        upcoming = used
         if config.get("roll_mode") != "fixed":
             used = draw(config["execution_seed"]) if "execution_seed" in config else shown
             upcoming = draw(config.get("next_seed"))
@@ -61,7 +65,7 @@ class LoraRandomizer(_PoolNode, ListNode):
         return {"result": (as_stack(found),), "ui": {"loras": upcoming, "last_used": used}}
 
 
-def _cycled(listed: Mapping[str, Any], config: Mapping[str, Any]) -> Lora:
+def _cycled(listed: ListedModel, config: Mapping[str, object]) -> Lora:
     def strength(key: str, preset: float | None) -> float:
         if config.get("use_preset_strength") and preset is not None:
             return round(preset * number(config.get("preset_strength_scale", 1), "preset_strength_scale"), 2)
@@ -81,18 +85,15 @@ class LoraCycler(_PoolNode):
     def INPUT_TYPES(cls) -> InputTypes:
         return {"required": {"cycler_config": ("CYCLER_CONFIG", {})}, "optional": _POOL, "hidden": RECORDING_INPUTS}
 
-    def run(self, cycler_config: object, pool_config: object = None, **inputs: Any) -> dict[str, Any]:
+    def run(self, cycler_config: object, pool_config: object = None, **inputs: Unpack[Recording]) -> FullReply:
         config = settings_of(cycler_config, "cycler_config")
-
-        def stretch(index: int, limit: int) -> Any:
-            return manager().post("comfy/models", {"pool_config": pool_config, "offset": index - 1, "limit": limit})
-
-        total = stretch(1, 0)["total"]
+        pool = {"pool_config": pool_config}
+        total = stretch(pool, 0, 0)["total"]
         steps = max(total + bool(config.get("include_no_lora")), 1)
         wanted = number(config.get("execution_index", config.get("current_index", 1)), "The cycler's index")
         index = min(max(int(wanted), 1), steps)
         next_index = index % steps + 1
-        current, upcoming = (stretch(place, 1)["models"] for place in (index, next_index))
+        current, upcoming = (stretch(pool, place - 1, 1)["models"] for place in (index, next_index))
 
         ui: dict[str, list[object]] = {"current_index": [index], "next_index": [next_index], "total_count": [total]}
         for moment, models in (("current", current), ("next", upcoming)):

@@ -3,12 +3,15 @@
 import logging
 import re
 from collections.abc import Mapping
-from typing import Any
 
+from typing_extensions import Unpack
+
+from ..common.comfyui import FullReply
 from ..common.errors import UserError
-from ..common.results import RECORDING_INPUTS, Result, record
-from ..common.sockets import FlexibleInputs, InputTypes, Socket
-from ..manager import manager
+from ..common.results import RECORDING_INPUTS, Recording, Result, record
+from ..common.sockets import FlexibleInputs, InputTypes, Socket, toggle
+from ..manager import checked, manager
+from ..manager.replies import Expansion, WildcardsVersion
 from .entries import number, unwrapped
 from .stackers import numbered
 
@@ -28,10 +31,11 @@ _WORDS: Socket = ("STRING", {"forceInput": True})
 def _expanded(text: str, seed: int | None) -> str:
     if not _DYNAMIC.search(text):
         return text
-    reply = manager().post("wildcards/expand", {"text": text, "seed": None if seed is None else str(seed)})
+    request = {"text": text, "seed": None if seed is None else str(seed)}
+    reply = checked(Expansion, manager().post("wildcards/expand", request))
     for problem in reply["problems"]:
         log.warning("[lora-manager] A wildcard file was left out. %s", problem)
-    return str(reply["text"])
+    return reply["text"]
 
 
 class _Expanding:
@@ -42,7 +46,9 @@ class _Expanding:
         if not _DYNAMIC.search(str(text or "")):
             return ""
         # A wired seed is among the inputs, though its value is not known yet.
-        return manager().get("wildcards/version")["version"] if "seed" in inputs else float("nan")
+        if "seed" not in inputs:
+            return float("nan")
+        return checked(WildcardsVersion, manager().get("wildcards/version"))["version"]
 
 
 class Text(_Expanding):
@@ -54,7 +60,7 @@ class Text(_Expanding):
     def INPUT_TYPES(cls) -> InputTypes:
         return {"required": {"text": _TEXT}, "optional": {"seed": _SEED}, "hidden": RECORDING_INPUTS}
 
-    def run(self, text: str, seed: int | None = None, **inputs: Any) -> tuple[str]:
+    def run(self, text: str, seed: int | None = None, **inputs: Unpack[Recording]) -> tuple[str]:
         text = _expanded(str(text), seed)
         record(inputs.get("prompt"), inputs.get("unique_id"), Result(text=text))
         return (text,)
@@ -71,10 +77,11 @@ class Prompt(_Expanding):
         optional = FlexibleInputs({"seed": _SEED, "trigger_words1": _WORDS})
         return {"required": {"text": _TEXT, "clip": ("CLIP",)}, "optional": optional, "hidden": RECORDING_INPUTS}
 
-    def run(self, text: str, clip: Any, seed: int | None = None, **inputs: Any) -> tuple[Any, str]:
+    def run(self, text: str, clip: object, seed: int | None = None, **inputs: Unpack[Recording]) -> tuple[object, str]:
         from nodes import CLIPTextEncode
 
-        text = ", ".join([*filter(None, numbered(inputs, "trigger_words")), _expanded(str(text), seed)])
+        words = (str(wired) for wired in numbered(inputs, "trigger_words") if wired)
+        text = ", ".join([*words, _expanded(str(text), seed)])
         record(inputs.get("prompt"), inputs.get("unique_id"), Result(text=text))
         return CLIPTextEncode().encode(clip, text)[0], text
 
@@ -84,20 +91,27 @@ def _word_set(text: str) -> set[str]:
 
 
 def _switched_on(toggles: object, with_strength: bool) -> list[str]:
-    if not isinstance(toggles, list) or not all(isinstance(toggle, Mapping) for toggle in toggles):
+    if not isinstance(toggles, list) or not all(isinstance(switch, Mapping) for switch in toggles):
         raise UserError('toggle_trigger_words must be a list like [{"text": "ink", "active": true}].')
     phrases = []
-    for toggle in (toggle for toggle in toggles if toggle.get("active")):
-        text, strength = str(toggle.get("text") or "").strip(), toggle.get("strength")
+    for switch in (switch for switch in toggles if switch.get("active")):
+        text, strength = str(switch.get("text") or "").strip(), switch.get("strength")
         # The browser writes a strength into the text as well. A weight that the words came with is theirs to keep.
         if (weighted := _WEIGHTED.fullmatch(text)) and (with_strength or strength is not None):
             text, strength = weighted[1].strip(), weighted[2] if strength is None else strength
-        if toggle.get("items"):
-            text = ", ".join(_switched_on(toggle["items"], with_strength=False))
+        if switch.get("items"):
+            text = ", ".join(_switched_on(switch["items"], with_strength=False))
         if text and with_strength and strength is not None:
             text = f"({text}:{number(strength, f'The strength of {text}'):.2f})"
         phrases.append(text)
     return list(filter(None, phrases))
+
+
+class ToggleInputs(Recording, total=False):
+    trigger_words: str
+    toggle_trigger_words: object
+    #: The words that the toggles were made for. Saved workflows have this spelling.
+    orinalMessage: str
 
 
 class TriggerWordToggle:
@@ -110,13 +124,13 @@ class TriggerWordToggle:
     @classmethod
     def INPUT_TYPES(cls) -> InputTypes:
         required = {
-            "group_mode": ("BOOLEAN", {"default": True, "tooltip": "Keep the words of one phrase together."}),
-            "default_active": ("BOOLEAN", {"default": True, "tooltip": "Whether new words begin switched on."}),
-            "allow_strength_adjustment": ("BOOLEAN", {"default": False, "tooltip": "Give each word a strength."}),
+            "group_mode": toggle("Keep the words of one phrase together.", True),
+            "default_active": toggle("Whether new words begin switched on.", True),
+            "allow_strength_adjustment": toggle("Give each word a strength.", False),
         }
         return {"required": required, "optional": FlexibleInputs({"trigger_words": _WORDS}), "hidden": RECORDING_INPUTS}
 
-    def run(self, allow_strength_adjustment: bool = False, **inputs: Any) -> dict[str, Any]:
+    def run(self, allow_strength_adjustment: bool = False, **inputs: Unpack[ToggleInputs]) -> FullReply:
         wired, shown = (str(inputs.get(name) or "") for name in ("trigger_words", "orinalMessage"))
         toggles = unwrapped(inputs.get("toggle_trigger_words"))
         if wired and _word_set(wired) != _word_set(shown):

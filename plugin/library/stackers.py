@@ -3,18 +3,27 @@
 import os
 import re
 from collections.abc import Mapping
-from typing import Any
+from typing import TypeVar
 
-from ..common.results import RECORDING_INPUTS, record
-from ..common.sockets import ANY, FlexibleInputs, InputTypes, Socket
+from typing_extensions import Unpack
+
+from ..common.results import RECORDING_INPUTS, Recording, record
+from ..common.sockets import ANY, FlexibleInputs, InputTypes, toggle
 from .bases import LIST_INPUTS, SYNTAX_INPUT, ListNode, SyntaxNode
 from .entries import Entry, from_stack, from_text, from_widget
 from .loras import Stack, as_result, as_stack, find, tags, trigger_words
 
-WanOutputs = tuple[list[dict[str, Any]], str, str]
+Wired = TypeVar("Wired")
+WanOutputs = tuple[list[Mapping[str, object]], str, str]
 
 
-def numbered(inputs: Mapping[str, Any], prefix: str) -> list[Any]:
+class WanInputs(Recording, total=False):
+    low_mem_load: bool
+    prev_lora: list[Mapping[str, object]] | None
+    blocks: Mapping[str, object] | None
+
+
+def numbered(inputs: Mapping[str, Wired], prefix: str) -> list[Wired]:
     """The values of `prefix1`, `prefix2`… in order. Old workflows have no number, or `_a` and `_b`."""
     slots = []
     for name, value in inputs.items():
@@ -34,7 +43,9 @@ class LoraStacker(ListNode):
         optional = FlexibleInputs({"lora_stack": ("LORA_STACK",)})
         return {"required": LIST_INPUTS, "optional": optional, "hidden": RECORDING_INPUTS}
 
-    def run(self, loras: object = None, lora_stack: Stack | None = None, **inputs: Any) -> tuple[Stack, str, str]:
+    def run(
+        self, loras: object = None, lora_stack: Stack | None = None, **inputs: Unpack[Recording]
+    ) -> tuple[Stack, str, str]:
         earlier, own = find(from_stack(lora_stack)), find(from_widget(loras))
         record(inputs.get("prompt"), inputs.get("unique_id"), as_result(earlier + own))
         return as_stack(earlier + own), trigger_words(earlier + own), tags(own)
@@ -61,10 +72,10 @@ class _WanSelect:
     RETURN_TYPES = ("WANVIDLORA", "STRING", "STRING")
     RETURN_NAMES = ("lora", "trigger_words", "active_loras")
 
-    LOW_MEMORY: Socket = ("BOOLEAN", {"default": False, "tooltip": "Merge more slowly, with less video memory."})
-    MERGE: Socket = ("BOOLEAN", {"default": True, "tooltip": "Off: the LoRAs are applied at each step instead."})
+    LOW_MEMORY = toggle("Merge more slowly, with less video memory.", False)
+    MERGE = toggle("Off: the LoRAs are applied at each step instead.", True)
 
-    def select(self, entries: list[Entry], merge: bool, inputs: dict[str, Any]) -> WanOutputs:
+    def select(self, entries: list[Entry], merge: bool, inputs: WanInputs) -> WanOutputs:
         loras, blocks = find(entries), inputs.get("blocks") or {}
         selected = [
             {
@@ -91,7 +102,7 @@ class WanVideoLoraSelect(_WanSelect, ListNode):
             "hidden": RECORDING_INPUTS,
         }
 
-    def run(self, loras: object = None, merge_loras: bool = True, **inputs: Any) -> WanOutputs:
+    def run(self, loras: object = None, merge_loras: bool = True, **inputs: Unpack[WanInputs]) -> WanOutputs:
         return self.select(from_widget(loras), merge_loras, inputs)
 
 
@@ -106,7 +117,7 @@ class WanVideoLoraTextSelect(_WanSelect, SyntaxNode):
             "hidden": RECORDING_INPUTS,
         }
 
-    def run(self, lora_syntax: str, merge_lora: bool = True, **inputs: Any) -> WanOutputs:
+    def run(self, lora_syntax: str, merge_lora: bool = True, **inputs: Unpack[WanInputs]) -> WanOutputs:
         return self.select(from_text(lora_syntax, self.SKIPS_BAD_TAGS), merge_lora, inputs)
 
 

@@ -1,5 +1,5 @@
 """Starting, reaching and proxying the manager."""
 
-from .client import Manager, ManagerError, manager
+from .client import Manager, ManagerError, checked, manager
 
-__all__ = ["Manager", "ManagerError", "manager"]
+__all__ = ["Manager", "ManagerError", "checked", "manager"]

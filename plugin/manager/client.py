@@ -3,11 +3,15 @@
 import functools
 import http.client
 import json
+import logging
 import threading
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
 from urllib.parse import urlencode, urlsplit
+
+from ..common.shapes import Shape, has_shape
+
+log = logging.getLogger(__name__)
 
 CONNECT_SECONDS = 3.0
 DEFAULT_TIMEOUT_SECONDS = 30.0
@@ -56,6 +60,7 @@ class Manager:
         self._settled.set()
 
     def fail(self, reason: str) -> None:
+        log.error("[lora-manager] %s", reason)
         self._state = reason
         self._settled.set()
 
@@ -71,14 +76,14 @@ class Manager:
             raise ManagerError(state)
         return state
 
-    def get(self, path: str, query: Mapping[str, object] | None = None) -> Any:
+    def get(self, path: str, query: Mapping[str, object] | None = None) -> object:
         """The JSON reply of a route below `/api/lm/`. A list in the query repeats its parameter."""
         return self._request("GET", f"{path}?{urlencode(query, doseq=True)}" if query else path, None)
 
-    def post(self, path: str, body: object) -> Any:
+    def post(self, path: str, body: object) -> object:
         return self._request("POST", path, json.dumps(body, default=str).encode())
 
-    def _request(self, method: str, path: str, body: bytes | None) -> Any:
+    def _request(self, method: str, path: str, body: bytes | None) -> object:
         endpoint = self.endpoint()
         address = urlsplit(endpoint.url)
         # Not urllib, which would send even loopback requests to the proxy that the environment names.
@@ -98,7 +103,7 @@ class Manager:
         return _reply(endpoint, response.status, content)
 
 
-def _reply(endpoint: Endpoint, status: int, content: bytes) -> Any:
+def _reply(endpoint: Endpoint, status: int, content: bytes) -> object:
     if status == 401:
         raise ManagerError(
             f"lora-manager at {endpoint.url} needs its access token. Run `lora-manager token` on that machine, "
@@ -113,6 +118,13 @@ def _reply(endpoint: Endpoint, status: int, content: bytes) -> Any:
         reason = reply.get("error") if isinstance(reply, dict) else None
         raise ManagerError(str(reason or f"lora-manager answered {status}."), status)
     return reply
+
+
+def checked(shape: type[Shape], reply: object) -> Shape:
+    """A manager on another machine may be of any version."""
+    if has_shape(reply, shape):
+        return reply
+    raise ManagerError("The manager's reply is not what the plugin expects. Update both to the same version.", 200)
 
 
 @functools.cache

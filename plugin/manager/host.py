@@ -5,10 +5,10 @@ import logging
 from collections.abc import AsyncIterator, Callable, Coroutine
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from aiohttp import web
 
+from ..common.comfyui import PromptServer
 from ..common.errors import UserError
 from .client import ManagerError, manager
 from .config import config_files, read_config
@@ -66,12 +66,7 @@ async def _status(stood_down: bool, _request: web.Request) -> web.Response:
     return web.json_response({})
 
 
-def _refuse(reason: str) -> None:
-    log.error("[lora-manager] %s", reason)
-    manager().fail(reason)
-
-
-def attach(server: Any) -> bool:
+def attach(server: PromptServer) -> bool:
     """False if ComfyUI LoRA Manager is installed: it has the same routes and node ids, and they are left to it."""
     import folder_paths
 
@@ -79,7 +74,7 @@ def attach(server: Any) -> bool:
     upstream = next((pack for pack in packs if (pack / "py" / "lora_manager.py").is_file()), None)
     server.app.router.add_get("/lora-manager/status", partial(_status, bool(upstream)))
     if upstream:
-        _refuse(
+        manager().fail(
             f"ComfyUI LoRA Manager is installed too, so lora-manager was not started. To switch, rename the folder "
             f"{upstream.name} in custom_nodes to {upstream.name}.disabled and restart ComfyUI."
         )
@@ -88,7 +83,7 @@ def attach(server: Any) -> bool:
     try:
         config = read_config(config_files(Path(folder_paths.get_user_directory()), packs))
     except UserError as error:
-        _refuse(f"lora-manager was not started. {error}")
+        manager().fail(f"lora-manager was not started. {error}")
     else:
         if config.remote:
             log.info("[lora-manager] Using the manager at %s", config.remote.url)

@@ -11,8 +11,9 @@ from collections import deque
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import IO
+from typing import IO, TypedDict
 
+from ..common.shapes import has_shape
 from .client import Endpoint, Manager, ManagerError
 from .config import CHECKOUT, Config
 
@@ -23,6 +24,16 @@ PROGRAM = "lora-manager.exe" if os.name == "nt" else "lora-manager"
 RESTART_SECONDS = (0.2, 1.0, 5.0, 15.0)
 STEADY_SECONDS = 60.0
 OWNER_CHECK_SECONDS = 2.0
+
+
+class _Attachment(TypedDict, total=False):
+    #: The address is that of a manager which was running already.
+    attached: bool
+
+
+class Greeting(_Attachment):
+    url: str
+    secret: str
 
 
 def _deno() -> str:
@@ -75,13 +86,9 @@ class Launcher(threading.Thread):
         try:
             self._supervise(find_command(self._config))
         except ManagerError as error:
-            self._give_up(str(error))
+            self._manager.fail(str(error))
         except OSError as error:
-            self._give_up(f"lora-manager could not be started: {error}.")
-
-    def _give_up(self, reason: str) -> None:
-        log.error("[lora-manager] %s", reason)
-        self._manager.fail(reason)
+            self._manager.fail(f"lora-manager could not be started: {error}.")
 
     def _supervise(self, command: list[str]) -> None:
         failures = 0
@@ -119,14 +126,14 @@ class Launcher(threading.Thread):
             said.start()
             greeting = _handshake(child.stdout)
             if greeting:
-                self._manager.connect(Endpoint(str(greeting["url"]), str(greeting["secret"])))
+                self._manager.connect(Endpoint(greeting["url"], greeting["secret"]))
                 said.pass_on()
             child.stdout.read()
             code = child.wait()
             said.join()
         if not greeting:
             raise ManagerError(f"lora-manager could not start: {' '.join(said.held) or f'it ended with code {code}.'}")
-        return self._follow_owner(str(greeting["url"])) if greeting.get("attached") else f"code {code}"
+        return self._follow_owner(greeting["url"]) if greeting.get("attached") else f"code {code}"
 
     def _follow_owner(self, url: str) -> str:
         log.info("[lora-manager] Using the manager that is already running at %s", url)
@@ -136,10 +143,10 @@ class Launcher(threading.Thread):
         return f"the one at {url} was closed"
 
 
-def _handshake(output: IO[bytes]) -> dict[str, object] | None:
+def _handshake(output: IO[bytes]) -> Greeting | None:
     for line in output:
         with suppress(ValueError):
-            if isinstance(message := json.loads(line), dict) and {"url", "secret"} <= message.keys():
+            if has_shape(message := json.loads(line), Greeting):
                 return message
     return None
 

@@ -2,10 +2,8 @@
 
 import logging
 from importlib.util import find_spec
-from typing import Protocol
 
-from aiohttp import web
-
+from ..common.comfyui import PromptServer
 from . import json_dynamic, output_lists, string_constructor
 from .json_dynamic.routes import add_routes
 from .library_list import LibraryOutputList
@@ -18,11 +16,7 @@ NODE_CLASS_MAPPINGS = {node.ID: node for node in _NODES}
 NODE_DISPLAY_NAME_MAPPINGS = {node.ID: node.TITLE for node in _NODES}
 
 
-class Host(Protocol):
-    app: web.Application
-
-
-def setup(server: Host) -> None:
+def setup(server: PromptServer) -> None:
     # Only at start-up have all packs loaded, and is it known whether an original has claimed its ids and routes.
     server.app.on_startup.append(add_routes)
     for node in _NODES:

@@ -5,22 +5,16 @@ import os
 import re
 from collections import Counter
 from collections.abc import Mapping
-from typing import TypedDict
 
+from ..common.comfyui import show_on_node
 from ..common.errors import UserError, excerpt
-from ..common.sockets import ANY
-from ..manager import manager
+from ..common.sockets import ANY, choice, integer, text, toggle, wire
+from ..manager import checked, manager
+from ..manager.replies import ListedModel, Stretch
 from .changes import ReadingNode
-from .node import Each, check_count, choice, integer, show_on_node, text, toggle, wire
+from .node import Each, check_count
 
 MAX_MODELS = 1000
-
-
-class Model(TypedDict):
-    relative_path: str
-    name: str
-    model_name: str
-    trigger_words: list[str]
 
 
 def _strengths(typed: str) -> list[float]:
@@ -56,7 +50,7 @@ def _pool(wired: Mapping[str, object] | None, folder: str, base_model: str, tags
     return pool
 
 
-def _labels(models: list[Model]) -> list[str]:
+def _labels(models: list[ListedModel]) -> list[str]:
     """The versions of a model share its name, and a grid must tell them apart: by file, or else by folder too."""
     options = [(model["model_name"], model["name"].rpartition("/")[2], model["name"]) for model in models]
     uses = Counter(label for labels in options for label in set(labels))
@@ -65,8 +59,8 @@ def _labels(models: list[Model]) -> list[str]:
 
 def _listed(request: Mapping[str, object]) -> tuple[int, list[tuple[str, str, str]]]:
     """How many match, then each one's file, label and trigger words."""
-    reply = manager().post("comfy/models", request)
-    models: list[Model] = reply["models"]
+    reply = checked(Stretch, manager().post("comfy/models", request))
+    models = reply["models"]
     return reply["total"], [
         (
             model["relative_path"].replace("/", os.sep),

@@ -1,17 +1,16 @@
 """What every toolkit node declares, written once in the form that ComfyUI reads."""
 
-import html
-import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from operator import methodcaller
 from types import ModuleType
-from typing import Any, ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple
 
+from ..common.comfyui import Prompt, Reply
 from ..common.errors import UserError, require
 from ..common.results import Result, plain, record
-from ..common.sockets import ANY, InputTypes, Socket
+from ..common.sockets import InputTypes, Socket
 
 MAX_LIST_ITEMS = 1_000_000
-MAX_STATUS_CHARACTERS = 20_000
 
 NODE_ID = {"unique_id": "UNIQUE_ID"}
 WORKFLOW = {"prompt": "PROMPT", "extra_pnginfo": "EXTRA_PNGINFO"}
@@ -48,7 +47,6 @@ class Node:
     NEEDS: ClassVar[Package | None] = None
 
     FUNCTION = "run_and_record"
-    run: Callable[..., Any]
     DESCRIPTION: ClassVar[str]
     RETURN_NAMES: ClassVar[tuple[str, ...]]
     RETURN_TYPES: ClassVar[tuple[str, ...]]
@@ -65,14 +63,19 @@ class Node:
     def INPUT_TYPES(cls) -> InputTypes:
         return {"required": cls.REQUIRED, "optional": cls.OPTIONAL, "hidden": {**cls.HIDDEN, **_PLACE}}
 
-    def run_and_record(self, in_prompt: Any = None, at_node: Any = None, **inputs: object) -> Any:
+    def run_and_record(
+        self, in_prompt: Prompt | list[Prompt] | None = None, at_node: str | list[str] | None = None, **inputs: object
+    ) -> Reply:
         """Keeps the outputs, so that Save Image knows the prompt, seed or LoRA that a wire carried."""
-        reply = self.run(**inputs)
+        # By name, as ComfyUI calls a node: each has parameters of its own.
+        reply: Reply = methodcaller("run", **inputs)(self)
         outputs = reply.get("result", ()) if isinstance(reply, dict) else reply
-        if isinstance(in_prompt, list):
-            (in_prompt,), (at_node,) = in_prompt, at_node
+        # A node that takes lists gets its hidden inputs as lists too.
+        in_prompt = in_prompt[0] if isinstance(in_prompt, list) else in_prompt
+        at_node = at_node[0] if isinstance(at_node, list) else at_node
         if any(self.OUTPUT_IS_LIST):
-            lists = [value if is_list else [value] for value, is_list in zip(outputs, self.OUTPUT_IS_LIST, strict=True)]
+            slots = zip(outputs, self.OUTPUT_IS_LIST, strict=True)
+            lists = [value if is_list and isinstance(value, Sequence) else [value] for value, is_list in slots]
             record(in_prompt, at_node, _items_of(lists))
         else:
             record(in_prompt, at_node, Result(outputs=tuple(map(plain, outputs))))
@@ -84,44 +87,7 @@ def _items_of(lists: Sequence[Sequence[object]]) -> Iterator[Result]:
         yield Result(outputs=tuple(plain(items[min(index, len(items) - 1)]) if items else None for items in lists))
 
 
-def text(tooltip: str, default: str = "", **options: object) -> Socket:
-    return "STRING", {"default": default, "tooltip": tooltip, **options}
-
-
-def lines(tooltip: str, default: str = "") -> Socket:
-    return text(tooltip, default, multiline=True)
-
-
-def toggle(tooltip: str, default: bool, **options: object) -> Socket:
-    return "BOOLEAN", {"default": default, "tooltip": tooltip, **options}
-
-
-def integer(tooltip: str, default: int, least: int, most: int, **options: object) -> Socket:
-    return "INT", {"default": default, "min": least, "max": most, "tooltip": tooltip, **options}
-
-
-def decimal(tooltip: str, default: float, least: float, most: float, **options: object) -> Socket:
-    return "FLOAT", {"default": default, "min": least, "max": most, "tooltip": tooltip, **options}
-
-
-def choice(tooltip: str, *choices: str) -> Socket:
-    return list(choices), {"tooltip": tooltip}
-
-
-def wire(tooltip: str, socket_type: str = ANY) -> Socket:
-    return socket_type, {"tooltip": tooltip}
-
-
 def check_count(count: int, what: str) -> int:
     if count > MAX_LIST_ITEMS:
         raise UserError(f"{what} would give {count:,} items, and the limit is {MAX_LIST_ITEMS:,}.")
     return count
-
-
-def show_on_node(message: str, unique_id: str | None) -> None:
-    host = sys.modules.get("server")
-    if host is None or unique_id is None:
-        return
-    # The page shows it as HTML, where a <lora:…> tag would vanish, and ignores an empty message.
-    shown = html.escape(message[:MAX_STATUS_CHARACTERS], quote=False) or " "
-    host.PromptServer.instance.send_progress_text(shown.encode(errors="replace"), unique_id)

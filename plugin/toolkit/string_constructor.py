@@ -5,11 +5,12 @@ from itertools import groupby
 from pprint import pformat
 from typing import NoReturn
 
+from ..common.comfyui import show_on_node
 from ..common.errors import UserError, excerpt
-from ..common.sockets import ANY
+from ..common.sockets import ANY, lines, text, toggle, wire
 from ..common.text import clean_text
 from .formatting import format_chunks
-from .node import NODE_ID, Node, lines, show_on_node, text, toggle, wire
+from .node import NODE_ID, Node
 
 Chunks = Mapping[str, object]
 

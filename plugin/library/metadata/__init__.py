@@ -1,7 +1,6 @@
 """The nodes that tell how an image was made, and the report of each run for the usage counts."""
 
-from typing import Any
-
+from ...common.comfyui import PromptServer
 from ...manager.host import run_while_serving
 from ..remote_ids import SUFFIX
 from .details import DebugMetadata, MetadataOverwrite
@@ -16,5 +15,5 @@ NODE_CLASS_MAPPINGS: dict[str, type] = {
 }
 
 
-def setup(server: Any) -> None:
+def setup(server: PromptServer) -> None:
     run_while_serving(server.app, lambda: RunReporter(server.prompt_queue).watch())

@@ -1,33 +1,33 @@
 """The nodes that show and correct what Save Image will write."""
 
 from collections.abc import Mapping
-from typing import Any
 
-from ...common.results import Prompt, Result, plain, record
-from ...common.sockets import InputTypes, Socket
-from ...manager import ManagerError, manager
-from .runs import IMAGE_INPUTS, image_report
+from ...common.comfyui import FullReply, Prompt
+from ...common.results import Result, plain, record
+from ...common.sockets import InputTypes, Socket, lines, text
+from ...manager import ManagerError
+from .runs import IMAGE_INPUTS, described, image_report
 
 CLIP_SKIP_NOT_SET = -25
 
 
-def _text(tooltip: str, socket_type: str = "STRING", **options: object) -> Socket:
-    return socket_type, {"default": "", "tooltip": tooltip, **options}
+def _text_or(socket_type: str, tooltip: str) -> Socket:
+    return f"STRING,{socket_type}", {"default": "", "tooltip": tooltip, "widgetType": "STRING"}
 
 
 _FIELDS: dict[str, Socket] = {
-    "prompt": _text("The prompt.", multiline=True),
-    "negative_prompt": _text("The negative prompt.", multiline=True),
+    "prompt": lines("The prompt."),
+    "negative_prompt": lines("The negative prompt."),
     "seed": ("INT", {"default": 0, "min": 0, "max": 2**64 - 1, "control_after_generate": False}),
     "steps": ("INT", {"default": 0, "min": 0, "max": 10_000}),
     "cfg_scale": ("FLOAT", {"default": 0.0, "min": 0.0, "max": 100.0}),
-    "sampler": _text("A name, or a wired sampler.", "STRING,SAMPLER", widgetType="STRING"),
-    "scheduler": _text("A name, such as karras."),
-    "model": _text("A file's name, or a wired model.", "STRING,MODEL", widgetType="STRING"),
-    "loras": _text("Tags such as <lora:name:0.8>.", multiline=True),
-    "size": _text("Such as 832x1216."),
+    "sampler": _text_or("SAMPLER", "A name, or a wired sampler."),
+    "scheduler": text("A name, such as karras."),
+    "model": _text_or("MODEL", "A file's name, or a wired model."),
+    "loras": lines("Tags such as <lora:name:0.8>."),
+    "size": text("Such as 832x1216."),
     "clip_skip": ("INT", {"default": CLIP_SKIP_NOT_SET, "min": -25, "max": 24, "tooltip": "-25 changes nothing."}),
-    "additional_data": _text("Further settings, such as Author: Kim.", multiline=True),
+    "additional_data": lines("Further settings, such as Author: Kim."),
 }
 
 
@@ -45,7 +45,7 @@ class MetadataOverwrite:
         hidden = {"graph": "PROMPT", "unique_id": "UNIQUE_ID"}
         return {"required": {}, "optional": _FIELDS, "hidden": hidden}
 
-    def run(self, graph: Prompt | None = None, unique_id: str | None = None, **fields: Any) -> tuple[object]:
+    def run(self, graph: Prompt | None = None, unique_id: str | None = None, **fields: object) -> tuple[object]:
         given = {name: known for name, value in fields.items() if (known := plain(value)) is not None}
         record(graph, unique_id, Result(inputs=given))
         unset = {"clip_skip": (CLIP_SKIP_NOT_SET,)}
@@ -69,9 +69,10 @@ class DebugMetadata:
         prompt: Prompt | None = None,
         unique_id: str | None = None,
         extra_pnginfo: Mapping[str, object] | None = None,
-    ) -> dict[str, object]:
+    ) -> FullReply:
+        report = image_report(prompt, unique_id, extra_pnginfo)
         try:
-            shown = manager().post("comfy/images/describe", image_report(prompt, unique_id, extra_pnginfo))["metadata"]
+            shown = described(report)["metadata"]
         except ManagerError as error:
             shown = {"error": str(error)}
         return {"ui": {"metadata": [shown]}, "result": ()}

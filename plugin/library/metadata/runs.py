@@ -1,19 +1,24 @@
 """A run as the manager needs it: the prompt, and what the prompt does not show."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from typing import TypeVar
 
-from ...common.results import RECORDING_INPUTS, Plain, Prompt, Result, links_of, recorded
+from ...common.comfyui import Prompt, PromptNode
+from ...common.results import RECORDING_INPUTS, Plain, Result, links_of, recorded
+from ...manager import checked, manager
+from ...manager.replies import Description
 
 IMAGE_INPUTS = {**RECORDING_INPUTS, "extra_pnginfo": "EXTRA_PNGINFO"}
 MAX_VALUES = 1000
 
+Value = TypeVar("Value")
 
-def _distinct(values: Iterable[Any]) -> list[Any]:
+
+def _distinct(values: Iterable[Value | None]) -> list[Value]:
     return list(dict.fromkeys(value for value in values if value is not None))[:MAX_VALUES]
 
 
-def _wired(node_id: str, node: Mapping[str, Any], results: Mapping[str, list[Result]]) -> dict[str, list[Plain]]:
+def _wired(node_id: str, node: PromptNode, results: Mapping[str, list[Result]]) -> dict[str, list[Plain]]:
     """The values that came by wire, as far as the node or their sources have recorded them."""
     values = {
         name: _distinct(
@@ -39,7 +44,7 @@ def run_report(prompt: Prompt, results: Mapping[str, list[Result]]) -> dict[str,
     return {"prompt": prompt, "results": computed, "wired": wired}
 
 
-def _objects(holder: object, key: str) -> list[Mapping[str, Any]]:
+def _objects(holder: object, key: str) -> list[Mapping[str, object]]:
     listed = holder.get(key) if isinstance(holder, Mapping) else None
     return [item for item in listed if isinstance(item, Mapping)] if isinstance(listed, list) else []
 
@@ -66,3 +71,7 @@ def image_report(
     results = {node_id: [result] for node_id, result in recorded(prompt).items()}
     markers = dict(_markers(prompt, (extra_pnginfo or {}).get("workflow")))
     return {**run_report(prompt, results), "node_id": unique_id or "", "markers": markers}
+
+
+def described(report: Mapping[str, object]) -> Description:
+    return checked(Description, manager().post("comfy/images/describe", report))

@@ -7,18 +7,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
-from typing import Any
 
 from PIL import Image, ImageOps
 
+from ...common.comfyui import FullReply, Prompt
 from ...common.images import ImageFormat, Tensor, encode_image, to_picture, to_pixels, workflow_text
 from ...common.paths import Folders
-from ...common.results import Prompt
-from ...common.sockets import InputTypes, Socket
+from ...common.sockets import InputTypes, Socket, gathered, integer, toggle
 from ...common.writing import next_counter, replace_file, write_numbered
 from ...manager import ManagerError, manager
 from .file_names import pattern_values, place_of
-from .runs import IMAGE_INPUTS, image_report
+from .runs import IMAGE_INPUTS, described, image_report
 
 log = logging.getLogger(__name__)
 
@@ -59,14 +58,6 @@ class Options:
         return path
 
 
-def _toggle(default: bool, tooltip: str) -> Socket:
-    return "BOOLEAN", {"default": default, "tooltip": tooltip}
-
-
-def _integer(default: int, least: int, most: int, tooltip: str) -> Socket:
-    return "INT", {"default": default, "min": least, "max": most, "tooltip": tooltip}
-
-
 _PATTERNS = (
     "%seed%, %width%, %height%, %model%, %pprompt:30%, %nprompt%, %date:yyyy-MM-dd% and %batch_num% are filled in."
 )
@@ -76,15 +67,15 @@ _REQUIRED: dict[str, Socket] = {
     "file_format": (["png", "jpeg", "webp"], {}),
 }
 _OPTIONAL = {
-    "lossless_webp": _toggle(Options.lossless_webp, "Keep every pixel of a WebP exactly."),
-    "quality": _integer(Options.quality, 1, 100, "For JPEG and WebP. Higher is better and larger."),
-    "webp_method": _integer(Options.webp_method, 0, 6, "Higher is slower and smaller."),
-    "jpeg_subsampling": _integer(Options.jpeg_subsampling, 0, 2, "0 keeps all colour detail, and 2 a quarter."),
-    "embed_workflow": _toggle(Options.embed_workflow, "Store the workflow too. A JPEG has no room for it."),
-    "save_with_metadata": _toggle(Options.save_with_metadata, "Store the prompt, settings and models."),
-    "add_loras_to_prompt": _toggle(Options.add_loras_to_prompt, "End the stored prompt with <lora:…> tags."),
-    "add_counter_to_filename": _toggle(Options.add_counter_to_filename, "Off, a file of the same name is replaced."),
-    "save_as_recipe": _toggle(Options.save_as_recipe, "Also keep each image as a recipe."),
+    "lossless_webp": toggle("Keep every pixel of a WebP exactly.", Options.lossless_webp),
+    "quality": integer("For JPEG and WebP. Higher is better and larger.", Options.quality, 1, 100),
+    "webp_method": integer("Higher is slower and smaller.", Options.webp_method, 0, 6),
+    "jpeg_subsampling": integer("0 keeps all colour detail, and 2 a quarter.", Options.jpeg_subsampling, 0, 2),
+    "embed_workflow": toggle("Store the workflow too. A JPEG has no room for it.", Options.embed_workflow),
+    "save_with_metadata": toggle("Store the prompt, settings and models.", Options.save_with_metadata),
+    "add_loras_to_prompt": toggle("End the stored prompt with <lora:…> tags.", Options.add_loras_to_prompt),
+    "add_counter_to_filename": toggle("Off, a file of the same name is replaced.", Options.add_counter_to_filename),
+    "save_as_recipe": toggle("Also keep each image as a recipe.", Options.save_as_recipe),
 }
 
 
@@ -116,9 +107,9 @@ class SaveImage:
         prompt: Prompt | None = None,
         unique_id: str | None = None,
         extra_pnginfo: Mapping[str, object] | None = None,
-        **widgets: Any,
-    ) -> dict[str, object]:
-        options, pixels, now = Options(**widgets), to_pixels(images), datetime.now()
+        **widgets: object,
+    ) -> FullReply:
+        options, pixels, now = gathered(Options, widgets), to_pixels(images), datetime.now()
         report = image_report(prompt, unique_id, extra_pnginfo)
         warnings: list[str] = []
         metadata, text = self._described(report, options, warnings)
@@ -149,7 +140,7 @@ class SaveImage:
 
         style = {"add_loras_to_prompt": options.add_loras_to_prompt, "list_lora_hashes": self.LISTS_LORA_HASHES}
         try:
-            reply = manager().post("comfy/images/describe", {**report, **style})
+            reply = described({**report, **style})
         except ManagerError as error:
             warnings.append(f"The image was saved without its settings. {error}")
             return {}, {}

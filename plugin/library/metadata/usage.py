@@ -5,8 +5,8 @@ import logging
 from collections import deque
 from collections.abc import Callable
 from itertools import takewhile
-from typing import Any
 
+from ...common.comfyui import PromptQueue
 from ...common.results import recorded_items
 from ...manager import ManagerError, manager
 from .runs import run_report
@@ -20,7 +20,7 @@ MAX_WAITING = 1000
 class RunReporter:
     """Reads ComfyUI's history, so that nothing of ComfyUI has to be patched."""
 
-    def __init__(self, queue: Any) -> None:
+    def __init__(self, queue: PromptQueue) -> None:
         self._queue = queue
         self._seen: set[str] = set()
         self._waiting: deque[dict[str, object]] = deque(maxlen=MAX_WAITING)
@@ -43,7 +43,7 @@ class RunReporter:
             if new:
                 self._seen = set(history)
         for run_id, entry in reversed(new):
-            if (entry.get("status") or {}).get("status_str") == "success":
+            if entry["status"] and entry["status"]["status_str"] == "success":
                 prompt, outputs = entry["prompt"][2], entry["prompt"][4]
                 results = {node_id: list(items.values()) for node_id, items in recorded_items(prompt, run_id).items()}
                 self._waiting.append({**run_report(prompt, results), "prompt_id": run_id, "outputs": list(outputs)})

@@ -6,14 +6,15 @@ from pathlib import Path
 
 from PIL import Image
 
+from ...common.comfyui import FullReply
 from ...common.errors import UserError
 from ...common.images import Tensor, encode_image, to_picture, to_pixels, to_tensor, workflow_text
 from ...common.paths import Folders, fingerprint, safe_name, typed_path
-from ...common.sockets import InputTypes
+from ...common.sockets import InputTypes, text, toggle, wire
 from ...common.text import read_bytes
 from ...common.writing import replace_file
 from ..changes import ReadingNode
-from ..node import WORKFLOW, Node, text, toggle, wire
+from ..node import WORKFLOW, Node
 from ..pictures import decode_picture, open_picture
 from .channels import read_channels
 
@@ -55,7 +56,7 @@ class PreviewToLoad(Node):
         mask: Tensor | None = None,
         prompt: object = None,
         extra_pnginfo: Mapping[str, object] | None = None,
-    ) -> dict[str, object]:
+    ) -> FullReply:
         folders, frames = Folders.of_comfyui(), to_pixels(images)
         if not len(frames):
             raise UserError("The batch has no images.")

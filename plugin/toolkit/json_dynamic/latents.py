@@ -6,8 +6,8 @@ from collections.abc import Mapping
 
 from ...common.errors import UserError
 from ...common.paths import fingerprint
+from ...common.sockets import text
 from ..changes import ReadingNode
-from ..node import text
 from .locations import locate
 
 # Core Save Latent once stored Stable Diffusion's latents already multiplied by this.

@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
+from ...common.comfyui import show_on_node
 from ...common.errors import UserError
 from ...common.paths import fingerprint
-from ...common.sockets import ANY
+from ...common.sockets import ANY, integer, text
 from ...common.text import parse_json, read_json
 from ..changes import ReadingNode
-from ..node import integer, show_on_node, text
 from .locations import locate
 
 log = logging.getLogger(__name__)

@@ -9,13 +9,15 @@ from contextlib import nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
 from statistics import fmean
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from ...common.comfyui import FullReply
 from ...common.errors import UserError
 from ...common.images import Pixels, Tensor, encode_image, to_picture, to_pixels, workflow_text
 from ...common.paths import Folders, safe_name, typed_path
+from ...common.sockets import choice, gathered, integer, text, toggle, wire
 from ...common.writing import claiming, next_counter, replace_file, replacing, write_numbered
-from ..node import WORKFLOW, Node, choice, integer, text, toggle, wire
+from ..node import WORKFLOW, Node
 from .latents import encode_latent
 from .locations import locate
 from .video import PRORES_PROFILES, VIDEO, VIDEO_FORMATS, Audio, Encoding, write_video
@@ -182,9 +184,10 @@ class FastAbsoluteSaver(Node):
         latent: Mapping[str, object] | None = None,
         prompt: object = None,
         extra_pnginfo: Mapping[str, object] | None = None,
-        **widgets: Any,
-    ) -> dict[str, object]:
-        saving, frames = Saving(**widgets, workflow=workflow_text(prompt, extra_pnginfo)), to_pixels(images)
+        **widgets: object,
+    ) -> FullReply:
+        saving = gathered(Saving, {**widgets, "workflow": workflow_text(prompt, extra_pnginfo)})
+        frames = to_pixels(images)
         if not len(frames):
             raise UserError("The batch has no images.")
         scores = _scores(scores_info, len(frames))

@@ -4,9 +4,9 @@ import ntpath
 import os
 
 from ...common.errors import UserError
-from ...common.sockets import ANY
+from ...common.sockets import ANY, choice, integer, text, toggle, wire
 from ..formatting import format_text
-from ..node import Node, choice, integer, text, toggle, wire
+from ..node import Node
 
 
 class PathJoin(Node):

@@ -12,9 +12,10 @@ import numpy as np
 from ...common.errors import UserError, excerpt
 from ...common.images import Tensor, to_tensor
 from ...common.paths import Folders, fingerprint
+from ...common.sockets import text
 from ...common.text import decode_text, encoding_of, read_bytes
 from ..changes import ReadingNode
-from ..node import Each, text
+from ..node import Each
 from ..pictures import PLACEHOLDER_SIDE, decode_picture, open_picture
 from .file_metadata import file_metadata
 

@@ -5,8 +5,8 @@ from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 
 from ...common.errors import UserError
-from ...common.sockets import ANY
-from ..node import Each, Node, text, wire
+from ...common.sockets import ANY, text, wire
+from ..node import Each, Node
 from .json_list import json_or_text, pretty
 
 Steps = tuple[object, ...]

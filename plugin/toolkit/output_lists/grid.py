@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from ...common.images import Tensor, to_pixels, to_tensor
-from ..node import Each, Node, choice, decimal, integer, toggle, wire
+from ...common.sockets import choice, decimal, integer, toggle, wire
+from ..node import Each, Node
 from .grid_layout import Style, draw_grids, frames_of
 from .labels import SMALLEST_SIZE
 

@@ -1,7 +1,8 @@
 """A whole text-to-image graph as one node, so that each item of a list is saved as soon as it is sampled."""
 
-from ...common.sockets import InputTypes
-from ..node import Node, text
+from ...common.comfyui import FullReply
+from ...common.sockets import InputTypes, text
+from ..node import Node
 
 
 class KSamplerImmediateSave(Node):
@@ -29,9 +30,7 @@ class KSamplerImmediateSave(Node):
             }
         }
 
-    def run(
-        self, ckpt_name: str, positive: str, negative: str, filename_prefix: str, **settings: object
-    ) -> dict[str, object]:
+    def run(self, ckpt_name: str, positive: str, negative: str, filename_prefix: str, **settings: object) -> FullReply:
         from comfy_execution.graph_utils import GraphBuilder
 
         graph = GraphBuilder()

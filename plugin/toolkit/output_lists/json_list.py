@@ -4,9 +4,11 @@ import json
 import math
 from collections.abc import Mapping
 
+from ...common.comfyui import FullReply, show_on_node
 from ...common.errors import UserError, excerpt
+from ...common.sockets import lines, text, wire
 from ...common.text import clean_text, parse_json
-from ..node import NODE_ID, Each, Node, Package, check_count, lines, show_on_node, text, wire
+from ..node import NODE_ID, Each, Node, Package, check_count
 
 _JSONPATH = Package("jsonpath_ng", "jsonpath-ng", "JSON OutputList")
 _SAMPLE = json.dumps({"dict": {"a": 0.12, "b": 3.45, "c": 6.78}, "arr": [0.12, 3.45, 6.78]}, indent=4)
@@ -78,7 +80,7 @@ class JsonOutputList(Node):
         "debug": "STRING",
     }
 
-    def run(self, jsonpath: str, json: object, obj: object = None, unique_id: str | None = None) -> dict[str, object]:
+    def run(self, jsonpath: str, json: object, obj: object = None, unique_id: str | None = None) -> FullReply:
         # A tensor has no truth value.
         is_empty = obj is None or (isinstance(obj, str | int | float | list | tuple | Mapping) and not obj)
         data = json_or_text(json, "The json input") if is_empty else json_or_text(obj, "The obj input")

@@ -9,10 +9,10 @@ from numbers import Integral, Real
 import numpy as np
 
 from ...common.errors import UserError, excerpt
-from ...common.sockets import ANY
+from ...common.sockets import ANY, decimal, integer, lines, text, toggle, wire
 from ...common.text import clean_text
 from ..formatting import format_text
-from ..node import MAX_LIST_ITEMS, Each, Node, check_count, decimal, integer, lines, text, toggle, wire
+from ..node import MAX_LIST_ITEMS, Each, Node, check_count
 
 _ESCAPE = re.compile(
     r"""\\(?:[\\'"abfnrtv]|[0-7]{1,3}|x[0-9a-fA-F]{2}|u[0-9a-fA-F]{4}|U00(?:0[0-9a-fA-F]|10)[0-9a-fA-F]{4})"""

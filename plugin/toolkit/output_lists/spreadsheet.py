@@ -5,7 +5,8 @@ from collections.abc import Callable, Mapping
 from functools import cache
 
 from ...common.errors import UserError, excerpt
-from ..node import Each, Node, check_count, integer, lines, text
+from ...common.sockets import integer, lines, text
+from ..node import Each, Node, check_count
 from .tables import WORKBOOKS, Rows, column_number, delimited_rows, is_blank, is_workbook, workbook_sheets
 
 _LISTS = 4

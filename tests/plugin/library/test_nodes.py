@@ -3,7 +3,9 @@
 import asyncio
 import math
 import os
+import sys
 import time
+from types import SimpleNamespace
 
 import pytest
 
@@ -203,6 +205,13 @@ def test_seeded_text_repeats_until_a_wildcard_file_changes(library):
     library.write({"manager/wildcards/mood.txt": str(time.time())})
     assert kind("Text").IS_CHANGED(text=text, seed=None) != before
     assert math.isnan(kind("Text").IS_CHANGED(text=text))
+
+
+def test_a_number_may_be_wired_as_trigger_words(monkeypatch):
+    encoder = SimpleNamespace(encode=lambda _clip, text: [f"encoded {text}"])
+    monkeypatch.setitem(sys.modules, "nodes", SimpleNamespace(CLIPTextEncode=lambda: encoder))
+    outputs = run("Prompt", text="a cat", clip=None, trigger_words2=1984, trigger_words1="ink", trigger_words3="")
+    assert outputs == ("encoded ink, 1984, a cat", "ink, 1984, a cat")
 
 
 def toggle(text, active=True, **more):

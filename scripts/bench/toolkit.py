@@ -16,16 +16,23 @@ from plugin.toolkit.output_lists.lists import CombineOutputLists
 Work = Callable[[], object]
 
 CELL_SIDE = 256
-RUNS = 5
+RUNS = 7
+SAMPLE_MEGABYTES = 64
 
 
 def milliseconds(work: Work) -> float:
-    def once() -> float:
-        started = time.process_time()
-        work()
-        return (time.process_time() - started) * 1000
+    """Of one call. A sample makes the same amount of output at any size, and keeps it, as ComfyUI's cache does.
 
-    return statistics.median(once() for _ in range(RUNS))
+    A small output that is dropped leaves its memory to the next call, so only a large one would pay for fresh pages.
+    """
+    calls = max(1, round(SAMPLE_MEGABYTES / peak_megabytes(work)))
+
+    def sample() -> float:
+        started = time.process_time()
+        kept = [work() for _ in range(calls)]
+        return (time.process_time() - started) * 1000 / len(kept)
+
+    return statistics.median(sample() for _ in range(RUNS))
 
 
 def peak_megabytes(work: Work) -> float:
@@ -58,6 +65,7 @@ if __name__ == "__main__":
     (combine, plain), (draw, copy) = combinations(100_000), grid(20)
     figures = [
         *compared("100,000 combinations", combine, {"10,000": combinations(10_000)[0], "itertools.product": plain}),
+        *compared("1,000,000 combinations", combinations(1_000_000)[0], {"100,000": combine}),
         *compared("A 20 by 20 grid", draw, {"10 by 10": grid(10)[0], "copying its images": copy}),
     ]
     print(json.dumps(figures))

@@ -1,6 +1,5 @@
 import { Option } from "commander";
-import type { Kind } from "../formats/kinds.ts";
-import { formatBytes, LIMITS } from "../formats/limits.ts";
+import { formatBytes } from "../formats/limits.ts";
 import type { ApiClient, Query } from "../http/client.ts";
 import { KindStatus, ScanReply } from "../http/routes/scan.ts";
 import { type ModelItem, ModelPage } from "../http/wire/model_item.ts";
@@ -20,20 +19,6 @@ interface ListOptions extends GlobalOptions {
   reverse?: boolean;
   limit?: number;
   json?: boolean;
-}
-
-export async function fetchModels(client: ApiClient, kind: Kind, query: Query, limit = Infinity): Promise<ModelItem[]> {
-  let items: ModelItem[] = [];
-  for (let page = 1; items.length < limit; page++) {
-    const reply = await client.get(`/${kind.id}/list`, ModelPage, {
-      ...query,
-      page,
-      page_size: Math.min(limit, LIMITS.pageSize),
-    });
-    items = items.concat(reply.items);
-    if (page >= reply.total_pages) break;
-  }
-  return items.slice(0, limit);
 }
 
 async function list(
@@ -58,7 +43,8 @@ async function list(
     if (roots.length === 0) continue;
     // The stored index answers, unless there is none yet or it is being written.
     if (scanning || counts.listed === 0) await client.get(`/${kind.id}/scan`, ScanReply);
-    const items = await fetchModels(client, kind, query, (options.limit ?? Infinity) - models.length);
+    const wanted = (options.limit ?? Infinity) - models.length;
+    const items = await client.items(`/${kind.id}/list`, ModelPage, query, wanted);
     models = models.concat(items.map((item) => ({ kind: kind.id, ...item })));
   }
   return models;

@@ -6,6 +6,10 @@ export function printable(text: string): string {
   return text.replace(/\p{Cc}/gu, " ");
 }
 
+export function printLines(terminal: Terminal, ...lines: string[]): void {
+  terminal.out(lines.map((line) => printable(line) + "\n").join(""));
+}
+
 export function printJson(terminal: Terminal, value: unknown): void {
   terminal.out(JSON.stringify(value, null, 2) + "\n");
 }

@@ -1,13 +1,12 @@
-import { AppError } from "../formats/errors.ts";
 import type { Kind } from "../formats/kinds.ts";
 import type { ApiClient } from "../http/client.ts";
-import { Libraries } from "../http/routes/libraries.ts";
-import { HashingStatus, KindStatus, ScanReply } from "../http/routes/scan.ts";
+import { KindStatus } from "../http/routes/scan.ts";
+import { ModelPage } from "../http/wire/model_item.ts";
 import { chosenKinds, folderArgument, jsonOption, kindOption } from "./arguments.ts";
 import { withLibrary } from "./attach.ts";
 import type { DefineCommand, GlobalOptions, Terminal } from "./context.ts";
-import { fetchModels } from "./list.ts";
-import { printable, printJson, printTable } from "./output.ts";
+import { printJson, printLines, printTable } from "./output.ts";
+import { openFolders, scanRequired, unhashedCount } from "./scanning.ts";
 
 interface ScanOptions extends GlobalOptions {
   kind?: string;
@@ -24,7 +23,7 @@ interface ScanReport {
 
 async function problemsOf(client: ApiClient, kind: Kind): Promise<ScanReport["problems"]> {
   const { roots, obstacles } = await client.get(`/${kind.id}/status`, KindStatus);
-  const models = await fetchModels(client, kind, { problems_only: true });
+  const models = await client.items(`/${kind.id}/list`, ModelPage, { problems_only: true });
   return [
     ...roots.filter(({ online }) => !online).map(({ path }) => ({ path, message: "The folder is offline." })),
     ...obstacles,
@@ -33,30 +32,19 @@ async function problemsOf(client: ApiClient, kind: Kind): Promise<ScanReport["pr
 }
 
 async function scan(client: ApiClient, folders: string[], options: ScanOptions): Promise<ScanReport> {
-  if (folders.length > 0) await client.post("/folders/open", Libraries, { paths: folders });
-  const report: ScanReport = { kinds: [], problems: [], unhashed: 0 };
-  const scanned: Kind[] = [];
-  for (const kind of chosenKinds(options)) {
-    if ((await client.get(`/${kind.id}/status`, KindStatus)).roots.length === 0) continue;
-    const { summary, message } = await client.get(`/${kind.id}/scan`, ScanReply, { full_rebuild: options.full });
-    if (!summary) throw new AppError("unavailable", message);
-    report.kinds.push({ kind: kind.id, ...summary });
-    scanned.push(kind);
-  }
-  if (scanned.length === 0) {
-    throw new AppError("invalid", "There are no such folders yet. Name one: lora-manager scan FOLDER");
-  }
-  const hashing =
-    await (options.hash ? client.post("/hashing/finish", HashingStatus) : client.get("/hashing", HashingStatus));
-  for (const kind of scanned) report.problems.push(...await problemsOf(client, kind));
-  return { ...report, unhashed: hashing.pending_files };
+  await openFolders(client, folders);
+  const scanned = await scanRequired(client, chosenKinds(options), options);
+  const unhashed = await unhashedCount(client, options);
+  const problems = await Promise.all(scanned.map(({ kind }) => problemsOf(client, kind)));
+  const kinds = scanned.map(({ kind, summary }) => ({ kind: kind.id, ...summary }));
+  return { kinds, problems: problems.flat(), unhashed };
 }
 
 function print(terminal: Terminal, { kinds, problems, unhashed }: ScanReport): void {
   const rows = kinds.map(({ kind, found, added, changed, missing }) => [kind, found, added, changed, missing]);
   printTable(terminal, ["Kind", "Found", "New", "Changed", "Gone"], rows);
   if (unhashed > 0) terminal.out(`Not hashed yet: ${unhashed}\n`);
-  for (const { path, message } of problems) terminal.out(printable(`${path}: ${message}`) + "\n");
+  for (const { path, message } of problems) printLines(terminal, `${path}: ${message}`);
 }
 
 export const scanCommand: DefineCommand = (program, context) => {

@@ -14,13 +14,13 @@ import { absolute, below } from "../formats/paths.ts";
 import { success } from "../http/api.ts";
 import { ApiClient } from "../http/client.ts";
 import { isLoopback } from "../http/guards/addresses.ts";
-import { Libraries } from "../http/routes/libraries.ts";
 import { DEFAULT_HOST, DEFAULT_PORT, type Server, startServer } from "../http/server.ts";
 import { claim } from "./attach.ts";
 import { folderArgument } from "./arguments.ts";
 import { comfyFolders, handshake, parentEnded } from "./comfy/plugin_mode.ts";
 import type { CliContext, DefineCommand, GlobalOptions } from "./context.ts";
 import { printable } from "./output.ts";
+import { openFolders } from "./scanning.ts";
 
 interface ServeOptions extends GlobalOptions {
   host: string;
@@ -69,7 +69,7 @@ async function joinRunning(
   options: ServeOptions,
 ): Promise<void> {
   using client = new ApiClient(running, context.interrupted);
-  if (folders.length > 0) await client.post("/folders/open", Libraries, { paths: folders });
+  await openFolders(client, folders);
   context.terminal.out(`lora-manager is already running at ${running.url}/loras\n`);
   if (options.open ?? modeOf(context.host) === "standalone") openOnDesktop(`${running.url}/loras`);
 }

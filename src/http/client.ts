@@ -3,6 +3,7 @@ import * as z from "zod";
 import type { Instance } from "../config/instance.ts";
 import { AppError, type Fault } from "../formats/errors.ts";
 import * as lenient from "../formats/lenient.ts";
+import { LIMITS } from "../formats/limits.ts";
 import { JobState } from "../jobs/job.ts";
 import { API_PREFIX } from "./api.ts";
 import { STATUS_OF } from "./errors.ts";
@@ -47,6 +48,23 @@ export class ApiClient implements Disposable {
 
   async get<T>(path: string, reply: z.ZodType<T>, query: Query = {}): Promise<T> {
     return reply.parse(await (await this.fetch(`${path}?${searchParams(query)}`)).json());
+  }
+
+  /** The items of a paged route, up to `limit`. */
+  async items<Item>(
+    path: string,
+    page: z.ZodType<{ items: Item[]; total_pages: number }>,
+    query: Query = {},
+    limit = Infinity,
+  ): Promise<Item[]> {
+    const page_size = Math.min(limit, LIMITS.pageSize);
+    let items: Item[] = [];
+    for (let number = 1; items.length < limit; number++) {
+      const reply = await this.get(path, page, { ...query, page: number, page_size });
+      items = items.concat(reply.items);
+      if (number >= reply.total_pages) break;
+    }
+    return items.slice(0, limit);
   }
 
   async post<T>(path: string, reply: z.ZodType<T>, body: unknown = {}): Promise<T> {

@@ -5,7 +5,7 @@ import { formatCount, mainTypeOf } from "../../formats/identify/identity.ts";
 import type { FileFacts } from "../../formats/model_file.ts";
 import { jsonOption } from "../arguments.ts";
 import type { DefineCommand, Terminal } from "../context.ts";
-import { printable, printJson, printTable } from "../output.ts";
+import { printJson, printLines, printTable } from "../output.ts";
 
 interface Examined extends FileFacts {
   file: string;
@@ -57,7 +57,7 @@ function print(terminal: Terminal, files: Examined[]): void {
     identity.parameters ? formatCount(identity.parameters) : "",
   ]);
   printTable(terminal, ["File", "Kind", "Architecture", "Form", "Precision", "Rank", "Parameters"], rows);
-  for (const { file, problem } of files) if (problem) terminal.out(printable(`${file}: ${problem.message}`) + "\n");
+  for (const { file, problem } of files) if (problem) printLines(terminal, `${file}: ${problem.message}`);
 }
 
 export const identifyCommand: DefineCommand = (program, context) => {

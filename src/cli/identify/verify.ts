@@ -1,10 +1,10 @@
 import { AppError } from "../../formats/errors.ts";
 import { MOST_FILES, Verified } from "../../http/routes/identify/health.ts";
-import { Libraries } from "../../http/routes/libraries.ts";
 import { folderArgument, jsonOption } from "../arguments.ts";
 import { withLibrary } from "../attach.ts";
 import type { DefineCommand, GlobalOptions, Terminal } from "../context.ts";
 import { printJson, printTable } from "../output.ts";
+import { openFolders } from "../scanning.ts";
 
 interface VerifyOptions extends GlobalOptions {
   deep?: boolean;
@@ -28,7 +28,7 @@ export const verifyCommand: DefineCommand = (program, context) => {
     .action(async (folders: string[], _own, command) => {
       const { deep, json, ...options }: VerifyOptions = command.optsWithGlobals();
       const verified = await withLibrary(context, options, async (client) => {
-        if (folders.length > 0) await client.post("/folders/open", Libraries, { paths: folders });
+        await openFolders(client, folders);
         return await client.post("/library-health/verify", Verified, { deep, limit: MOST_FILES });
       });
       const { success: _, cancelled, ...report } = verified;

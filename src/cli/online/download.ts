@@ -11,7 +11,7 @@ import { jsonOption, positiveInteger } from "../arguments.ts";
 import { withLibrary } from "../attach.ts";
 import type { DefineCommand, GlobalOptions, Terminal } from "../context.ts";
 import { printJson, printTable } from "../output.ts";
-import { scannedKinds } from "./scanned_kinds.ts";
+import { scanRequired } from "../scanning.ts";
 
 interface DownloadOptions extends GlobalOptions {
   versionId?: number;
@@ -52,7 +52,7 @@ async function download(client: ApiClient, request: Pasted): Promise<Omit<Outcom
 }
 
 async function downloadAll(client: ApiClient, links: string[], options: DownloadOptions): Promise<Outcome[]> {
-  await scannedKinds(client, KINDS);
+  await scanRequired(client, KINDS);
   const { versionId: version_id, file, type: folder_key, root, folder, name: file_name } = options;
   return await Promise.all(links.map(async (link): Promise<Outcome> => {
     const request = { link, version_id, file, folder_key, root: root && absolute(root), folder, file_name };

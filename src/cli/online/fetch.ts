@@ -6,8 +6,8 @@ import { UpdatesReply } from "../../http/routes/online/updates.ts";
 import { chosenKinds, jsonOption, kindOption } from "../arguments.ts";
 import { withLibrary } from "../attach.ts";
 import type { DefineCommand, GlobalOptions, Terminal } from "../context.ts";
-import { printable, printJson, printTable } from "../output.ts";
-import { scannedKinds } from "./scanned_kinds.ts";
+import { printJson, printLines, printTable } from "../output.ts";
+import { scanRequired } from "../scanning.ts";
 
 interface FetchOptions extends GlobalOptions {
   kind?: string;
@@ -33,13 +33,13 @@ async function updatesOf(client: ApiClient, kind: string, request: object): Prom
 }
 
 async function fetchAll(client: ApiClient, files: string[], options: FetchOptions): Promise<FetchReport> {
-  const kinds = await scannedKinds(client, chosenKinds(options));
+  const kinds = await scanRequired(client, chosenKinds(options));
   const holds = (roots: string[], file: string): boolean => roots.some((root) => isInside(root, file));
-  const outside = files.find((file) => !holds([...kinds.values()].flat(), file));
+  const outside = files.find((file) => !holds(kinds.flatMap(({ roots }) => roots), file));
   if (outside) throw new AppError("invalid", `${outside} is outside the library's folders.`);
 
   const report: FetchReport = { kinds: [], not_found: [], problems: [], updates: options.updates ? [] : undefined };
-  for (const [{ id: kind }, roots] of kinds) {
+  for (const { kind: { id: kind }, roots } of kinds) {
     const file_paths = files.length > 0 ? files.filter((file) => holds(roots, file)) : undefined;
     if (file_paths?.length === 0) continue;
     const refresh = options.refresh || files.length > 0;
@@ -65,7 +65,7 @@ async function fetchAll(client: ApiClient, files: string[], options: FetchOption
 function print(terminal: Terminal, { kinds, problems, updates }: FetchReport): void {
   const rows = kinds.map((row) => [row.kind, row.total, row.updated, row.not_found, row.skipped, row.failed]);
   printTable(terminal, ["Kind", "Models", "Updated", "Not found", "Skipped", "Failed"], rows);
-  for (const { path, message } of problems) terminal.out(printable(`${path}: ${message}`) + "\n");
+  for (const { path, message } of problems) printLines(terminal, `${path}: ${message}`);
   if (updates?.length === 0) terminal.out("There are no updates.\n");
   if (!updates?.length) return;
   terminal.out("\n");

@@ -9,8 +9,8 @@ import { BackupStatus, RestoreReply, SnapshotReply } from "../../http/routes/org
 import { jsonOption } from "../arguments.ts";
 import { withLibrary } from "../attach.ts";
 import type { DefineCommand } from "../context.ts";
-import { printJson, printTable } from "../output.ts";
-import { type ChangeOptions, printLines, timeOf } from "./changes.ts";
+import { printJson, printLines, printTable } from "../output.ts";
+import { type ChangeOptions, timeOf } from "./changes.ts";
 
 async function create(client: ApiClient, file: string | undefined): Promise<{ path: string; size: number }> {
   if (file === undefined) {

@@ -3,8 +3,7 @@ import { Diagnostics, RepairReply } from "../../http/routes/organize/backups.ts"
 import { jsonOption } from "../arguments.ts";
 import { withLibrary } from "../attach.ts";
 import type { DefineCommand, GlobalOptions, Terminal } from "../context.ts";
-import { printJson, printTable } from "../output.ts";
-import { printLines } from "./changes.ts";
+import { printJson, printLines, printTable } from "../output.ts";
 
 type Report = Diagnostics & Partial<RepairReply>;
 

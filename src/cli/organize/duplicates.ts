@@ -5,12 +5,12 @@ import type { ApiClient } from "../../http/client.ts";
 import { DuplicatesReply, NameConflictsReply } from "../../http/routes/duplicates.ts";
 import type { BulkReply } from "../../http/routes/organize/bulk.ts";
 import { ResolveReply } from "../../http/routes/organize/duplicates.ts";
-import { HashingStatus } from "../../http/routes/scan.ts";
 import { chosenKinds, folderArgument, jsonOption, kindOption } from "../arguments.ts";
 import { withLibrary } from "../attach.ts";
 import type { DefineCommand, Terminal } from "../context.ts";
-import { printJson, printTable } from "../output.ts";
-import { type ChangeOptions, dryRunOption, isComplete, printLines, printOutcome, scanned } from "./changes.ts";
+import { printJson, printLines, printTable } from "../output.ts";
+import { openFolders, scanRequired, unhashedCount } from "../scanning.ts";
+import { type ChangeOptions, dryRunOption, isComplete, printOutcome } from "./changes.ts";
 
 interface DuplicatesOptions extends ChangeOptions {
   kind?: string;
@@ -27,9 +27,9 @@ interface Report {
 }
 
 async function findAndResolve(client: ApiClient, folders: string[], options: DuplicatesOptions): Promise<Report> {
-  const kinds = await scanned(client, chosenKinds(options), folders);
-  const { pending_files: unhashed } =
-    await (options.hash ? client.post("/hashing/finish", HashingStatus) : client.get("/hashing", HashingStatus));
+  await openFolders(client, folders);
+  const kinds = (await scanRequired(client, chosenKinds(options))).map(({ kind }) => kind);
+  const unhashed = await unhashedCount(client, options);
   const report: Report = { groups: [], reclaimable_bytes: 0, name_conflicts: [], unhashed, resolved: [] };
   for (const { id: kind } of kinds) {
     const { duplicates, reclaimable_bytes } = await client.get(`/${kind}/find-duplicates`, DuplicatesReply);

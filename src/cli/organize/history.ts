@@ -6,8 +6,8 @@ import { HistoryPage, type OperationItem, OperationPage } from "../../http/route
 import { jsonOption, positiveInteger } from "../arguments.ts";
 import { withLibrary } from "../attach.ts";
 import type { DefineCommand } from "../context.ts";
-import { printJson, printTable } from "../output.ts";
-import { allPages, type ChangeOptions, dryRunOption, printLines, report, shortId, timeOf } from "./changes.ts";
+import { printJson, printLines, printTable } from "../output.ts";
+import { type ChangeOptions, dryRunOption, report, shortId, timeOf } from "./changes.ts";
 
 /** The newest whose id begins so. Without an id, the newest that the user made and that can still be undone. */
 async function findOperation(client: ApiClient, id: string | undefined): Promise<OperationItem> {
@@ -59,7 +59,7 @@ export const undoCommand: DefineCommand = (program, context) => {
         if (!options.json) printLines(terminal, `The ${operation.type} of ${timeOf(operation.time)}:`);
         if (!options.dryRun) return report(context, options, await client.post(`${address}/undo`, BulkReply), "undone");
 
-        const items = (await allPages(client, address, OperationPage)).filter(({ state }) => state === "done");
+        const items = (await client.items(address, OperationPage)).filter(({ state }) => state === "done");
         if (options.json) return printJson(terminal, { dry_run: true, operation, items });
         for (const { path, new_path, fields } of items.toReversed()) {
           printLines(terminal, new_path ? `${new_path} → ${path}` : `${path} ${fields.join(", ")}`.trim());

@@ -8,8 +8,9 @@ import { MAX_SELECTED } from "../../http/routes/organize/bulk.ts";
 import { chosenKinds, collect, folderArgument, jsonOption, kindOption } from "../arguments.ts";
 import { withLibrary } from "../attach.ts";
 import type { CliContext, DefineCommand, Terminal } from "../context.ts";
-import { printJson } from "../output.ts";
-import { type ChangeOptions, dryRunOption, isComplete, printLines, printOutcome, scanned } from "./changes.ts";
+import { printJson, printLines } from "../output.ts";
+import { openFolders, scanRequired } from "../scanning.ts";
+import { type ChangeOptions, dryRunOption, isComplete, printOutcome } from "./changes.ts";
 
 interface OrganizeOptions extends ChangeOptions {
   kind?: string;
@@ -53,8 +54,9 @@ async function organize(
     on_conflict: options.keepBoth ? "keep_both" : "refuse",
   };
   const kinds: object[] = [];
+  await openFolders(client, folders);
   // Workflows name VAEs and the like by their path, so those move only when asked for.
-  for (const { id: kind } of await scanned(client, options.kind ? chosenKinds(options) : MAIN_KINDS, folders)) {
+  for (const { kind: { id: kind } } of await scanRequired(client, options.kind ? chosenKinds(options) : MAIN_KINDS)) {
     if (options.dryRun) {
       const plan = await client.post(`/${kind}/organize/plan`, PlanReply, { ...request, limit: MAX_SELECTED });
       if (!options.json) printPlan(context.terminal, kind, plan);

@@ -7,8 +7,8 @@ import { Emptied, type TrashItem, TrashPage } from "../../http/routes/organize/h
 import { jsonOption } from "../arguments.ts";
 import { withLibrary } from "../attach.ts";
 import type { CliContext, DefineCommand } from "../context.ts";
-import { printJson, printTable } from "../output.ts";
-import { allPages, type ChangeOptions, dryRunOption, printLines, report, shortId, timeOf } from "./changes.ts";
+import { printJson, printLines, printTable } from "../output.ts";
+import { type ChangeOptions, dryRunOption, report, shortId, timeOf } from "./changes.ts";
 
 type Act = (client: ApiClient, ids: string[], options: ChangeOptions) => Promise<void>;
 
@@ -38,7 +38,7 @@ function actOnItems(subcommand: Command, context: CliContext, act: Act): void {
       const options: ChangeOptions & { all?: boolean } = command.optsWithGlobals();
       if (Boolean(options.all) === ids.length > 0) command.error("error: give either ids or --all");
       await withLibrary(context, options, async (client) => {
-        const all = await allPages(client, "/trash", TrashPage);
+        const all = await client.items("/trash", TrashPage);
         const items = options.all ? all : withIds(all, ids);
         if (options.dryRun) printItems(context, options, items);
         else await act(client, items.map(({ id }) => id), options);
@@ -56,7 +56,7 @@ export const trashCommand: DefineCommand = (program, context) => {
       printItems(
         context,
         options,
-        await withLibrary(context, options, (client) => allPages(client, "/trash", TrashPage)),
+        await withLibrary(context, options, (client) => client.items("/trash", TrashPage)),
       );
     });
 

@@ -8,8 +8,8 @@ import { type ImportProgress, ImportStarted, ProgressReply } from "../../http/ro
 import { collect, jsonOption } from "../arguments.ts";
 import { withLibrary } from "../attach.ts";
 import type { DefineCommand, GlobalOptions, Terminal } from "../context.ts";
-import { printable, printJson, printTable } from "../output.ts";
-import { rescan } from "./current_library.ts";
+import { printJson, printLines, printTable } from "../output.ts";
+import { scanAny } from "../scanning.ts";
 
 const POLL_MS = 100;
 const CANCEL_MS = 5000;
@@ -34,7 +34,7 @@ async function itemOf(source: string): Promise<{ source: string; type?: string }
 
 async function importAll(client: ApiClient, sources: string[], options: ImportOptions): Promise<ImportProgress> {
   const items = await Promise.all(sources.map(itemOf));
-  await rescan(client, [LORAS, CHECKPOINTS]);
+  await scanAny(client, [LORAS, CHECKPOINTS]);
   const { operation_id } = await client.post("/recipes/batch-import/start", ImportStarted, {
     items,
     tags: options.tag,
@@ -61,7 +61,7 @@ async function importAll(client: ApiClient, sources: string[], options: ImportOp
 function print(terminal: Terminal, { total, success, skipped, failed, items, status }: ImportProgress): void {
   for (const { source, status, error_message } of items) {
     if (error_message) {
-      terminal.out(printable(`${status === "failed" ? "Failed" : "Skipped"}: ${source}: ${error_message}`) + "\n");
+      printLines(terminal, `${status === "failed" ? "Failed" : "Skipped"}: ${source}: ${error_message}`);
     }
   }
   printTable(terminal, ["Total", "Imported", "Skipped", "Failed"], [[total, success, skipped, failed]]);

@@ -5,7 +5,7 @@ import { readImage } from "../../formats/generation/read_image.ts";
 import { IMAGE_LIMITS } from "../../formats/images/embedded.ts";
 import type { Resource } from "../../formats/workflows/names.ts";
 import type { CliContext, Terminal } from "../context.ts";
-import { printable, printJson, printTable } from "../output.ts";
+import { printJson, printLines, printTable } from "../output.ts";
 
 interface Inspected {
   file: string;
@@ -73,9 +73,9 @@ function print(terminal: Terminal, { file, generation, problems }: Inspected): v
     ].flatMap(([name = "", value = ""]) => value === "" ? [] : [[name, value]]);
     printTable(terminal, ["File", file], rows);
   } else {
-    terminal.out(printable(problems.length > 0 ? file : `${file} has no generation metadata.`) + "\n");
+    printLines(terminal, problems.length > 0 ? file : `${file} has no generation metadata.`);
   }
-  for (const problem of problems) terminal.out(`Problem: ${printable(problem)}\n`);
+  for (const problem of problems) printLines(terminal, `Problem: ${problem}`);
 }
 
 export async function inspectFiles(

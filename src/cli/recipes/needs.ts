@@ -11,8 +11,8 @@ import { Downloading, LocalCopy, type NeededModel, NeedsReply } from "../../http
 import { jsonOption } from "../arguments.ts";
 import { withLibrary } from "../attach.ts";
 import type { DefineCommand, GlobalOptions, Terminal } from "../context.ts";
-import { printable, printJson, printTable } from "../output.ts";
-import { rescan } from "./current_library.ts";
+import { printJson, printLines, printTable } from "../output.ts";
+import { scanAny } from "../scanning.ts";
 
 interface NeedsOptions extends GlobalOptions {
   lookUp?: boolean;
@@ -47,7 +47,8 @@ async function check(
         body,
       })).json(),
     );
-  if (!await rescan(client, KINDS)) terminal.err("There is no library yet. Name one: lora-manager scan FOLDER\n");
+  const scanned = await scanAny(client, KINDS);
+  if (scanned.length === 0) terminal.err("There is no library yet. Name one: lora-manager scan FOLDER\n");
   let reply = await ask("/needs", NeedsReply);
   const failures: string[] = [];
   if (options.download) {
@@ -88,9 +89,9 @@ function print(terminal: Terminal, { file, format, models, problems, saved }: Re
     remark(model),
   ]);
   if (rows.length > 0) printTable(terminal, ["Status", "Folder", "Name", ""], rows);
-  else terminal.out(printable(`${file} ${format ? "names no model" : "has no workflow, and names no model"}.`) + "\n");
-  for (const problem of problems) terminal.out(`Problem: ${printable(problem)}\n`);
-  if (saved) terminal.out(printable(`Saved ${saved.path}. Names changed: ${saved.renamed.length}.`) + "\n");
+  else printLines(terminal, `${file} ${format ? "names no model" : "has no workflow, and names no model"}.`);
+  for (const problem of problems) printLines(terminal, `Problem: ${problem}`);
+  if (saved) printLines(terminal, `Saved ${saved.path}. Names changed: ${saved.renamed.length}.`);
 }
 
 export const needsCommand: DefineCommand = (program, context) => {

@@ -30,7 +30,7 @@ export interface FolderContents {
   warnings: string[];
 }
 
-export function tooManyEntries(folder: string): AppError {
+function tooManyEntries(folder: string): AppError {
   return new AppError("too_large", `${folder} holds more than ${BATCH_LIMITS.folderEntries} files.`);
 }
 

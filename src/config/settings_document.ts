@@ -5,7 +5,7 @@ import { isJsonObject, type JsonObject } from "../formats/json.ts";
 import { FOLDER_KEYS } from "../formats/kinds.ts";
 import { LibrarySettings, SettingsSchema, type SettingValues } from "./settings_schema.ts";
 
-export const DEFAULT_LIBRARY = "default";
+const DEFAULT_LIBRARY = "default";
 
 const LIBRARY_KEYS = Object.keys(LibrarySettings.shape);
 const PATH_KEYS = [

@@ -73,7 +73,7 @@ export function check<T extends z.ZodType>(schema: T, input: unknown): z.output<
 }
 
 /** A repeated parameter becomes an array. */
-export function queryOf(url: string): Record<string, string | string[]> {
+function queryOf(url: string): Record<string, string | string[]> {
   const query: Record<string, string | string[]> = Object.create(null);
   for (const [name, value] of new URL(url).searchParams) {
     query[name] = name in query ? [query[name]!, value].flat() : value;

@@ -26,6 +26,11 @@ export async function readJsonBody(request: Request): Promise<unknown> {
   return text.trim() ? parseExactJson(text, "The request") : {};
 }
 
+/** For the routes that take either a form or another body. */
+export function isForm(request: Request): boolean {
+  return /^multipart\//i.test(request.headers.get("Content-Type") ?? "");
+}
+
 export async function readForm(request: Request, limit: number = LIMITS.uploadBytes): Promise<FormData> {
   return await limitedBody(request, limit).formData().catch((error: unknown) => {
     throw error instanceof AppError

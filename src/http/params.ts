@@ -17,6 +17,8 @@ export function integer(fallback: number, min: number, max = 1_000_000_000): Par
 
 export const required = z.string().min(1, "is required");
 
+export const OneModel = z.object({ file_path: required });
+
 export const searchText = z.string().max(LIMITS.searchLength);
 
 /** A parameter that may be repeated. */

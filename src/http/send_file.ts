@@ -3,6 +3,8 @@ import { AppError } from "../formats/errors.ts";
 
 const CHUNK_BYTES = 256 * 1024;
 
+export const ONE_DAY = "private, max-age=86400";
+
 interface ByteRange {
   start: number;
   /** One past the last byte. */

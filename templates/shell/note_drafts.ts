@@ -22,7 +22,7 @@ export interface Draft {
 }
 
 /** If the note was also changed elsewhere, neither text is thrown away. */
-export function mergedNote(theirs: string, { base, text }: Pick<Draft, "base" | "text">): string {
+function mergedNote(theirs: string, { base, text }: Pick<Draft, "base" | "text">): string {
   const lines = (note: string): string => note.replaceAll("\r\n", "\n");
   return lines(theirs) === lines(base) || text.includes(lines(theirs)) ? text : `${theirs}\n\n${text}`;
 }

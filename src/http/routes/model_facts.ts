@@ -7,16 +7,14 @@ import { extensionOf } from "../../formats/paths.ts";
 import type { Model } from "../../library/model.ts";
 import { exampleFilesBeside, readMetadata } from "../../library/model_metadata.ts";
 import { type Api, success } from "../api.ts";
-import { required } from "../params.ts";
-import { mediaUrl, ModelItem, modelItem, previewUrl } from "../wire/model_item.ts";
+import { OneModel, required } from "../params.ts";
+import { mediaUrl, ModelItem, modelItem, NO_PREVIEW, previewUrl } from "../wire/model_item.ts";
 
-const NO_PREVIEW = "/loras_static/images/no-preview.png";
 const SHOWN_CIVITAI_KEYS =
   ("id modelId name createdAt updatedAt publishedAt trainedWords baseModel description model " +
     "images customImages creator").split(" ");
 
 const ByName = z.object({ name: required });
-const ByPath = z.object({ file_path: required });
 
 export function modelFactRoutes(api: Api, { library, settings, workers }: App): void {
   const { models } = library;
@@ -63,7 +61,7 @@ export function modelFactRoutes(api: Api, { library, settings, workers }: App): 
 
   api.get("/{kind}/metadata", {
     summary: "A model's Civitai data",
-    query: ByPath,
+    query: OneModel,
     reply: success({ metadata: z.record(z.string(), z.unknown()) }),
   }, async ({ kind, query }) => {
     const { civitai } = await readMetadata(await models.at(query.file_path, kind));
@@ -72,7 +70,7 @@ export function modelFactRoutes(api: Api, { library, settings, workers }: App): 
 
   api.get("/{kind}/model-description", {
     summary: "A model's description, as sanitised HTML",
-    query: ByPath,
+    query: OneModel,
     reply: success({ description: z.string() }),
   }, async ({ kind, query }) => {
     const { description } = await readMetadata(await models.at(query.file_path, kind));
@@ -105,7 +103,7 @@ export function modelFactRoutes(api: Api, { library, settings, workers }: App): 
 
   api.get("/trained-words", {
     summary: "The caption tags that the trainer recorded in a model's header",
-    query: ByPath,
+    query: OneModel,
     reply: success({ trained_words: z.array(z.tuple([z.string(), z.number()])), class_tokens: z.string().nullable() }),
   }, async ({ query }) => {
     const { frequencies, classTokens } = await workers.quick.run(

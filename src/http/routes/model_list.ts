@@ -1,14 +1,12 @@
 import type { App } from "../../app.ts";
 import type { ModelFilter } from "../../library/query/filter.ts";
 import type { Api } from "../api.ts";
-import { filterOf, ListQuery, searchOf, sortOf } from "../wire/list_query.ts";
+import { filterOf, ListQuery, pagingOf, rangeOf, searchOf, sortOf } from "../wire/list_query.ts";
 import { modelItem, ModelPage } from "../wire/model_item.ts";
 
-export async function listPage({ library }: App, filter: ModelFilter, query: ListQuery): Promise<ModelPage> {
-  const { page, page_size } = query;
-  const range = { offset: (page - 1) * page_size, limit: page_size };
-  const { models, total } = await library.listing.page(filter, sortOf(query.sort_by), range);
-  return { items: models.map(modelItem), total, page, page_size, total_pages: Math.ceil(total / page_size) };
+async function listPage({ library }: App, filter: ModelFilter, query: ListQuery): Promise<ModelPage> {
+  const { models, total } = await library.listing.page(filter, sortOf(query.sort_by), rangeOf(query));
+  return { items: models.map(modelItem), ...pagingOf(query, total) };
 }
 
 export function modelListRoutes(api: Api, app: App): void {

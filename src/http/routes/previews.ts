@@ -5,9 +5,8 @@ import { mediaTypeOf } from "../../formats/media.ts";
 import { absolute, isInside } from "../../formats/paths.ts";
 import type { Api } from "../api.ts";
 import { required } from "../params.ts";
-import { sendFile } from "../send_file.ts";
+import { ONE_DAY, sendFile } from "../send_file.ts";
 
-const ONE_DAY = "private, max-age=86400";
 const FOR_GOOD = "private, max-age=31536000, immutable";
 
 export function previewRoutes(api: Api, { library, settings }: App): void {

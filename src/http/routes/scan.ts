@@ -20,7 +20,7 @@ export type KindStatus = z.output<typeof KindStatus>;
 
 export const HashingStatus = success({ paused: z.boolean(), pending_files: z.number(), pending_bytes: z.number() });
 
-export async function kindStatus({ library: { scanner, roots, listing } }: App, kind: Kind): Promise<KindStatus> {
+async function kindStatus({ library: { scanner, roots, listing } }: App, kind: Kind): Promise<KindStatus> {
   return {
     success: true,
     scanning: scanner.running(kind) !== undefined,

@@ -5,6 +5,7 @@ import type { Kind } from "../../formats/kinds.ts";
 import * as lenient from "../../formats/lenient.ts";
 import { LIMITS } from "../../formats/limits.ts";
 import { type ModelFilter, type ModelSort, type Search, SORT_KEYS } from "../../library/query/filter.ts";
+import type { Range } from "../../library/query/listing.ts";
 import { commaList, flag, integer, many, searchText } from "../params.ts";
 
 const licenseChoice = z.string().optional()
@@ -76,6 +77,17 @@ export const PagingQuery = z.object({
   page: integer(1, 1),
   page_size: integer(20, 1).transform((size) => Math.min(size, LIMITS.pageSize)),
 });
+
+type Paging = z.output<typeof PagingQuery>;
+
+export function rangeOf({ page, page_size }: Paging): Range {
+  return { offset: (page - 1) * page_size, limit: page_size };
+}
+
+/** The keys of a page besides its items. */
+export function pagingOf({ page, page_size }: Paging, total: number): Paging & { total: number; total_pages: number } {
+  return { total, page, page_size, total_pages: Math.ceil(total / page_size) };
+}
 
 export const ListQuery = z.object({ ...PagingQuery.shape, sort_by: searchText.default("name"), ...FilterQuery.shape });
 export type ListQuery = z.output<typeof ListQuery>;

@@ -59,6 +59,8 @@ export function pageOf<Item extends z.ZodType>(item: Item): z.ZodObject<
 export const ModelPage = pageOf(ModelItem);
 export type ModelPage = z.output<typeof ModelPage>;
 
+export const NO_PREVIEW = "/loras_static/images/no-preview.png";
+
 /** Escapes what Python does, so that the addresses equal upstream's. */
 function encodePath(path: string): string {
   return encodeURIComponent(path.toWellFormed())
@@ -79,8 +81,14 @@ export function previewUrl({ root, preview }: Model): string {
   return preview ? mediaUrl(below(root.path, preview.path)) : "";
 }
 
+export function thumbnailOf({ root, preview }: Model): Pick<ModelItem, "thumbnail_url" | "preview_is_video"> {
+  return {
+    thumbnail_url: preview ? thumbnailUrl(below(root.path, preview.path), preview.mtime) : "",
+    preview_is_video: isVideo(preview?.path ?? ""),
+  };
+}
+
 export function modelItem(model: ListedModel): ModelItem {
-  const { preview } = model;
   return {
     model_name: model.name,
     file_name: model.stem,
@@ -107,8 +115,7 @@ export function modelItem(model: ListedModel): ModelItem {
     skip_metadata_refresh: model.skipRefresh,
     civitai: model.civitai,
     id: model.id,
-    thumbnail_url: preview ? thumbnailUrl(below(model.root.path, preview.path), preview.mtime) : "",
-    preview_is_video: isVideo(preview?.path ?? ""),
+    ...thumbnailOf(model),
     creator: model.creator,
     license_flags: model.license ?? null,
     architecture: model.architecture ?? null,

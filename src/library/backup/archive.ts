@@ -7,7 +7,7 @@ import { MIB } from "../../formats/limits.ts";
 import { decodeText } from "../../formats/text.ts";
 import type { WorkerPool } from "../../workers/pool.ts";
 
-export const MAX_UNPACKED_BYTES = 1024 * MIB;
+const MAX_UNPACKED_BYTES = 1024 * MIB;
 
 const MANIFEST = "manifest.json";
 

@@ -29,7 +29,7 @@ export function keptSidecarPath({ root, folder, file }: ModelPlace): string {
   return below(root.sidecarFolder, folder, stemOf(file) + METADATA_SUFFIXES.sidecar);
 }
 
-export function besideSidecarPath(model: Model): string {
+function besideSidecarPath(model: Model): string {
   const name = model.metadataFiles.sidecar;
   return below(
     model.root.path,

@@ -9,7 +9,7 @@ export function subjectOf({ id, size, mtime, sha256 }: Model): Subject {
   return { id, size, mtime, sha256 };
 }
 
-export function isSubject(model: Model, { size, mtime, sha256 }: Subject): boolean {
+function isSubject(model: Model, { size, mtime, sha256 }: Subject): boolean {
   return model.size === size && (model.mtime === mtime || (sha256 !== "" && model.sha256 === sha256));
 }
 

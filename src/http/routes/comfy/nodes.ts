@@ -11,7 +11,7 @@ import type { ModelFilter } from "../../../library/query/filter.ts";
 import { recommendedStrengths, workflowName } from "../../../library/query/pools.ts";
 import { type Api, success } from "../../api.ts";
 import { searchText } from "../../params.ts";
-import { modelItem } from "../../wire/model_item.ts";
+import { thumbnailOf } from "../../wire/model_item.ts";
 import { PoolConfig, poolFilter } from "../../wire/pool_config.ts";
 
 export const MAX_NAMES = 1000;
@@ -65,8 +65,7 @@ export function nodeRoutes(api: Api, { comfy: { resolver }, library, settings }:
     strength: recommendedStrengths(model).strength,
     clip_strength: recommendedStrengths(model).clipStrength,
     notes: model.notes,
-    thumbnail_url: modelItem(model).thumbnail_url,
-    preview_is_video: modelItem(model).preview_is_video,
+    ...thumbnailOf(model),
     mature_level: model.matureLevel,
   });
 

@@ -3,7 +3,7 @@ import type { App } from "../../../app.ts";
 import { type Finding, healthReport } from "../../../library/identify/health.ts";
 import { acceptBytes, verifyLibrary } from "../../../library/identify/verify.ts";
 import { type Api, success } from "../../api.ts";
-import { integer, required } from "../../params.ts";
+import { integer, OneModel } from "../../params.ts";
 
 const SHOWN_FILES = 500;
 export const MOST_FILES = 100_000;
@@ -45,7 +45,7 @@ function findingReply({ code, path, message, model, moveTo }: Finding): HealthFi
   };
 }
 
-export async function libraryHealth(app: App, limit = SHOWN_FILES): Promise<Health> {
+async function libraryHealth(app: App, limit = SHOWN_FILES): Promise<Health> {
   const { findings, ...counts } = await healthReport(app, limit);
   return { success: true, ...counts, findings: findings.map(findingReply) };
 }
@@ -80,7 +80,7 @@ export function healthRoutes(api: Api, app: App): void {
 
   api.post("/library-health/accept", {
     summary: "Take a file's present bytes as right, although they do not match its stored hash",
-    body: z.object({ file_path: required }),
+    body: OneModel,
     reply: success({}),
   }, async ({ body }) => {
     await acceptBytes(app, await app.library.models.at(body.file_path));

@@ -7,10 +7,8 @@ import { otherHalf } from "../../../library/identify/pairs.ts";
 import { properPlace } from "../../../library/identify/proper_place.ts";
 import type { Model } from "../../../library/model.ts";
 import { type Api, success } from "../../api.ts";
-import { required } from "../../params.ts";
+import { OneModel } from "../../params.ts";
 import { ModelItem, modelItem } from "../../wire/model_item.ts";
-
-const ByPath = z.object({ file_path: required });
 
 const IdentityReply = success({
   identity: z.object({
@@ -38,7 +36,7 @@ export function identityRoutes(api: Api, app: App): void {
 
   api.get("/{kind}/identity", {
     summary: "What a model's tensors say that it is, and how it was trained",
-    query: ByPath,
+    query: OneModel,
     reply: IdentityReply,
   }, async ({ kind, query }) => {
     const model = await models.at(query.file_path, kind);
@@ -49,7 +47,7 @@ export function identityRoutes(api: Api, app: App): void {
 
   api.get("/{kind}/pair", {
     summary: "The other half of a Wan high- and low-noise pair",
-    query: ByPath,
+    query: OneModel,
     reply: PairReply,
   }, async ({ kind, query }) => {
     const other = await otherHalf(app, await models.at(query.file_path, kind));
@@ -58,7 +56,7 @@ export function identityRoutes(api: Api, app: App): void {
 
   api.post("/{kind}/move-to-proper-folder", {
     summary: "Move a model that is in the wrong kind of folder to the right one, with its side files",
-    body: ByPath,
+    body: OneModel,
     reply: success({ kind: z.string(), new_file_path: z.string(), item: ModelItem, operation_id: z.string() }),
   }, async ({ kind, body }) => {
     const model = await models.at(body.file_path, kind);

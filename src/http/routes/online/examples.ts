@@ -18,11 +18,10 @@ import { PREVIEW_WIDTH } from "../../../online/metadata/preview_choice.ts";
 import { RemoteImage } from "../../../sources/civitai_records.ts";
 import { asMedia, type Media, scaledUrl } from "../../../sources/media.ts";
 import { type Api, check, success } from "../../api.ts";
-import { readForm, readJsonBody } from "../../body.ts";
-import { required } from "../../params.ts";
+import { isForm, readForm, readJsonBody } from "../../body.ts";
+import { OneModel, required } from "../../params.ts";
 import { mediaUrl } from "../../wire/model_item.ts";
 import { idOf, operationId } from "../organize/bulk.ts";
-import { OneModel } from "../organize/edits.ts";
 import { exampleUrl, readMediaFile } from "./media.ts";
 import { blankable, matureLevel, remoteMediaUrl, RemoteRecord, sha256 } from "./params.ts";
 
@@ -87,7 +86,7 @@ async function changedReply(
 async function importedMedia(request: Request): Promise<{ hash: string; media: Media[] }> {
   const some = <T extends z.ZodType>(entry: T): z.ZodArray<T> =>
     z.array(entry).min(1, "needs a file").max(MAX_IMPORTED);
-  if (request.headers.get("Content-Type")?.toLowerCase().startsWith("multipart/")) {
+  if (isForm(request)) {
     const form = await readForm(request);
     const schema = ByHash.extend({ files: some(z.instanceof(File, { error: "must be a file" })) });
     const { model_hash, files } = check(schema, {

@@ -2,13 +2,15 @@ import type { JobState } from "../../../jobs/job.ts";
 import { Throttle } from "../../../jobs/throttle.ts";
 import { FETCH_JOB } from "../../../online/metadata/bulk_fetch.ts";
 import type { Feed } from "../../sockets.ts";
+import { stageOf } from "../../wire/job_stage.ts";
 import { downloadItem, downloadProgress } from "./download_item.ts";
 
 const CHANGES_INTERVAL_MS = 200;
 
-function fetchProgress({ status, total, done, counts, current }: JobState, startedAt: number): object {
+function fetchProgress(job: JobState, startedAt: number): object {
+  const { total, done, counts, current } = job;
   return {
-    status: status === "failed" ? "error" : status !== "running" ? status : total === null ? "started" : "processing",
+    status: stageOf(job),
     total: total ?? 0,
     processed: done,
     handled: done,

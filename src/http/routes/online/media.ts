@@ -10,14 +10,11 @@ import { asMedia, fetchMedia, type Media, MEDIA_BYTES } from "../../../sources/m
 import { PATIENCE } from "../../../sources/pacing.ts";
 import { type Api, API_PREFIX } from "../../api.ts";
 import { required } from "../../params.ts";
-import { sendFile } from "../../send_file.ts";
-import { modelItem, previewUrl } from "../../wire/model_item.ts";
-import { idOf } from "../organize/bulk.ts";
-import { Changed } from "../organize/edits.ts";
+import { ONE_DAY, sendFile } from "../../send_file.ts";
+import { PreviewReply, replacePreview } from "../organize/edits.ts";
 import { blankable, matureLevel } from "./params.ts";
 
 const EXAMPLES_PATH = "/example_images_static/";
-const ONE_DAY = "private, max-age=86400";
 
 /** The address of a file below the root of the example images. */
 export function exampleUrl(root: string, path: string): string {
@@ -73,12 +70,9 @@ export function mediaRoutes(api: Api, { online: { web, examples: { folders } }, 
   api.post("/{kind}/set-preview-from-url", {
     summary: "Give a model a new preview, from an address",
     body: z.object({ model_path: required, image_url: required, nsfw_level: blankable(matureLevel) }),
-    reply: Changed.extend({ preview_url: z.string(), preview_nsfw_level: z.number() }),
+    reply: PreviewReply,
   }, async ({ kind, body }) => {
     const wanted = await library.models.at(body.model_path, kind), { bytes } = await mediaAt(body.image_url);
-    const operation = organizer.history.begin("preview", kind.id);
-    const model = await organizer.previews.replace(wanted, { bytes, matureLevel: body.nsfw_level }, operation);
-    const preview = { preview_url: previewUrl(model), preview_nsfw_level: model.matureLevel };
-    return { success: true, ...preview, item: modelItem(model), operation_id: idOf(operation) };
+    return await replacePreview(organizer, wanted, { bytes, matureLevel: body.nsfw_level });
   });
 }

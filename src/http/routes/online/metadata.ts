@@ -7,10 +7,9 @@ import type { VersionIds } from "../../../online/catalog.ts";
 import { NOT_FOUND } from "../../../online/metadata/metadata.ts";
 import { repoPage } from "../../../sources/huggingface.ts";
 import { type Api, success } from "../../api.ts";
-import { required } from "../../params.ts";
+import { OneModel, required } from "../../params.ts";
 import { ModelItem, modelItem } from "../../wire/model_item.ts";
-import { select, Selection } from "../organize/bulk.ts";
-import { OneModel } from "../organize/edits.ts";
+import { isSelection, select, Selection } from "../organize/bulk.ts";
 import { blankable, remoteId } from "./params.ts";
 
 export const FetchReply = success({
@@ -26,10 +25,6 @@ export const FetchReply = success({
   elapsed_seconds: z.number(),
 });
 export type FetchReply = z.output<typeof FetchReply>;
-
-export function isSelection({ ids, file_paths, filter }: Partial<Selection>): boolean {
-  return Boolean(ids ?? file_paths ?? filter);
-}
 
 export function metadataRoutes(api: Api, app: App): void {
   const { library: { models }, organizer: { editor }, online, settings } = app;

@@ -11,8 +11,7 @@ import { scaledUrl } from "../../../sources/media.ts";
 import { type Api, check, success } from "../../api.ts";
 import { flag } from "../../params.ts";
 import { modelItem } from "../../wire/model_item.ts";
-import { MAX_SELECTED, select, Selection } from "../organize/bulk.ts";
-import { isSelection } from "./metadata.ts";
+import { isSelection, MAX_SELECTED, select, Selection } from "../organize/bulk.ts";
 import { blankable, remoteId, remoteMediaUrl, yesOrNo } from "./params.ts";
 
 const RECORDS_AT_ONCE = 200;

@@ -11,7 +11,7 @@ import { type Arrangement, ORGANIZE_JOB } from "../../../library/organize/arrang
 import type { Task } from "../../../library/organize/batch.ts";
 import { factsOf, type TemplateFacts } from "../../../library/organize/templates.ts";
 import { type Api, success } from "../../api.ts";
-import { BulkReply, bulkReply, MAX_SELECTED, onConflict, select, Selection } from "./bulk.ts";
+import { BulkReply, bulkReply, isSelection, MAX_SELECTED, onConflict, select, Selection } from "./bulk.ts";
 import { OrganizeProgress, organizeProgress } from "./feeds.ts";
 
 const template = z.string().max(LIMITS.searchLength);
@@ -67,12 +67,8 @@ const SAMPLE: TemplateFacts = {
   sha256: "0123456789",
 };
 
-function takesAll({ file_paths, ids, filter }: Request): boolean {
-  return !file_paths && !ids && !filter;
-}
-
 async function arrangementOf(app: App, kind: Kind, request: Request): Promise<[Arrangement, Task[]]> {
-  const everything = takesAll(request) ? await app.library.listing.ids({ kind, withMature: true }) : undefined;
+  const everything = isSelection(request) ? undefined : await app.library.listing.ids({ kind, withMature: true });
   const { ids, failures } = await select(app, kind, { ...request, ids: everything?.ids ?? request.ids });
   const { folder_template: folderTemplate, name_template: nameTemplate } = request;
   const exclusions = [
@@ -102,7 +98,7 @@ async function organize(app: App, kind: Kind, request: Request): Promise<z.outpu
       failures,
       organization_type: (request.folder_template ?? templates.folderTemplate(kind)) ? "structured" : "flat",
       cleaned_dirs: removedFolders,
-      operation_type: takesAll(request) ? "all" : "bulk",
+      operation_type: isSelection(request) ? "bulk" : "all",
     },
   };
 }

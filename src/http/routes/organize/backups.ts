@@ -5,7 +5,7 @@ import { AppError } from "../../../formats/errors.ts";
 import { LIMITS } from "../../../formats/limits.ts";
 import { type Snapshot, timeStamp } from "../../../library/backup/snapshots.ts";
 import { type Api, success } from "../../api.ts";
-import { limitedBody, readForm } from "../../body.ts";
+import { isForm, limitedBody, readForm } from "../../body.ts";
 import { required } from "../../params.ts";
 
 const SnapshotItem = z.object({ name: z.string(), type: z.string(), created_at: z.number(), size: z.number() });
@@ -63,8 +63,7 @@ function zipReply(zip: Uint8Array<ArrayBuffer>, name: string): Response {
 }
 
 async function uploadedZip(request: Request): Promise<Uint8Array> {
-  const isForm = /^multipart\//i.test(request.headers.get("Content-Type") ?? "");
-  const file = isForm
+  const file = isForm(request)
     ? [...(await readForm(request)).values()].find((value) => value instanceof Blob)
     : limitedBody(request, LIMITS.uploadBytes);
   const bytes = await file?.bytes();

@@ -74,6 +74,11 @@ export function bulkReply({ results, cancelled }: Batch, operation?: Operation):
   };
 }
 
+/** Whether a request names its models. The routes that allow it to name none take them all. */
+export function isSelection({ ids, file_paths, filter }: Partial<Selection>): boolean {
+  return Boolean(ids ?? file_paths ?? filter);
+}
+
 /** The ids of the chosen models, fixed before any of them changes, and a failure for each that was not found. */
 export async function select(
   { library }: App,

@@ -5,10 +5,12 @@ import type { JsonObject } from "../../../formats/json.ts";
 import type { Kind } from "../../../formats/kinds.ts";
 import * as lenient from "../../../formats/lenient.ts";
 import type { Edit } from "../../../library/edit/editor.ts";
+import type { NewPreview } from "../../../library/edit/previews.ts";
 import { continuing } from "../../../library/edit/typing.ts";
+import type { Model } from "../../../library/model.ts";
 import { type Api, check, success } from "../../api.ts";
 import { readForm } from "../../body.ts";
-import { required } from "../../params.ts";
+import { OneModel, required } from "../../params.ts";
 import { ModelItem, modelItem, previewUrl } from "../../wire/model_item.ts";
 import { BulkReply, changeEach, idOf, operationId, Selection } from "./bulk.ts";
 
@@ -46,7 +48,6 @@ function editable(fields: z.output<typeof Fields>): Edit["set"] {
   return Object.fromEntries(entries) as JsonObject;
 }
 
-export const OneModel = z.object({ file_path: required });
 export const Changed = success({ item: ModelItem, operation_id: operationId });
 const Edited = Changed.extend({ tags: z.array(z.string()), auto_tags: z.array(z.string()) });
 
@@ -56,8 +57,26 @@ const PreviewForm = z.object({
   nsfw_level: z.coerce.number().pipe(matureLevel).optional(),
 });
 
+export const PreviewReply = Changed.extend({ preview_url: z.string(), preview_nsfw_level: z.number() });
+
+export async function replacePreview(
+  { history, previews }: App["organizer"],
+  wanted: Model,
+  preview: NewPreview,
+): Promise<z.output<typeof PreviewReply>> {
+  const operation = history.begin("preview", wanted.kind.id);
+  const model = await previews.replace(wanted, preview, operation);
+  return {
+    success: true,
+    preview_url: previewUrl(model),
+    preview_nsfw_level: model.matureLevel,
+    item: modelItem(model),
+    operation_id: idOf(operation),
+  };
+}
+
 export function editRoutes(api: Api, app: App): void {
-  const { library: { models }, organizer: { editor, previews, history } } = app;
+  const { library: { models }, organizer: { editor, history } } = app;
   const edit = async (kind: Kind, path: string, change: Edit, continues?: string): Promise<z.output<typeof Edited>> => {
     const fresh = history.begin("edit", kind.id);
     const operation = continues ? continuing(app.db, continues, fresh) : fresh;
@@ -107,18 +126,10 @@ export function editRoutes(api: Api, app: App): void {
 
   api.post("/{kind}/replace-preview", {
     summary: "Give a model a new preview, from a form with preview_file, model_path and nsfw_level",
-    reply: Changed.extend({ preview_url: z.string(), preview_nsfw_level: z.number() }),
+    reply: PreviewReply,
   }, async ({ c, kind }) => {
     const form = check(PreviewForm, Object.fromEntries(await readForm(c.req.raw)));
-    const operation = history.begin("preview", kind.id);
     const preview = { bytes: await form.preview_file.bytes(), matureLevel: form.nsfw_level };
-    const model = await previews.replace(await models.at(form.model_path, kind), preview, operation);
-    return {
-      success: true,
-      preview_url: previewUrl(model),
-      preview_nsfw_level: model.matureLevel,
-      item: modelItem(model),
-      operation_id: idOf(operation),
-    };
+    return await replacePreview(app.organizer, await models.at(form.model_path, kind), preview);
   });
 }

@@ -2,6 +2,7 @@ import * as z from "zod";
 import type { JobState } from "../../../jobs/job.ts";
 import { ORGANIZE_JOB } from "../../../library/organize/arranger.ts";
 import type { Feed } from "../../sockets.ts";
+import { stageOf } from "../../wire/job_stage.ts";
 
 export const OrganizeProgress = z.object({
   type: z.literal("auto_organize_progress"),
@@ -14,10 +15,11 @@ export const OrganizeProgress = z.object({
   operation_type: z.literal("all"),
 });
 
-export function organizeProgress({ status, total, done, counts }: JobState): z.output<typeof OrganizeProgress> {
+export function organizeProgress(job: JobState): z.output<typeof OrganizeProgress> {
+  const { total, done, counts } = job;
   return {
     type: "auto_organize_progress",
-    status: status === "failed" ? "error" : status !== "running" ? status : total === null ? "started" : "processing",
+    status: stageOf(job),
     total: total ?? 0,
     processed: done,
     success: counts.done,

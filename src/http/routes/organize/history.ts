@@ -5,14 +5,11 @@ import { kindById } from "../../../formats/kinds.ts";
 import type { Batch } from "../../../library/organize/batch.ts";
 import type { OperationSummary } from "../../../library/organize/history_pages.ts";
 import { DAY_SECONDS } from "../../../library/organize/trash.ts";
-import type { Range } from "../../../library/query/listing.ts";
 import { type Api, success } from "../../api.ts";
 import { required } from "../../params.ts";
-import { PagingQuery } from "../../wire/list_query.ts";
+import { pagingOf, PagingQuery, rangeOf } from "../../wire/list_query.ts";
 import { pageOf } from "../../wire/model_item.ts";
 import { BulkReply, bulkReply, MAX_SELECTED } from "./bulk.ts";
-
-type Paging = z.output<typeof PagingQuery>;
 
 const OperationItem = z.object({
   id: z.string(),
@@ -63,14 +60,6 @@ export type Emptied = z.output<typeof Emptied>;
 
 const itemIds = z.array(z.string()).max(MAX_SELECTED).transform((ids) => [...new Set(ids)]);
 
-function rangeOf({ page, page_size }: Paging): Range {
-  return { offset: (page - 1) * page_size, limit: page_size };
-}
-
-function envelope(paging: Paging, total: number): Paging & { success: true; total: number; total_pages: number } {
-  return { success: true, ...paging, total, total_pages: Math.ceil(total / paging.page_size) };
-}
-
 function operationItem({ canUndo, ...operation }: OperationSummary): OperationItem {
   return { ...operation, can_undo: canUndo };
 }
@@ -89,7 +78,7 @@ export function historyRoutes(api: Api, { organizer: { history, historyPages, tr
     reply: HistoryPage,
   }, async ({ query }) => {
     const { rows, total } = await historyPages.operations(rangeOf(query));
-    return { ...envelope(query, total), items: rows.map(operationItem) };
+    return { success: true, ...pagingOf(query, total), items: rows.map(operationItem) };
   });
 
   api.get("/history/{id}", {
@@ -100,7 +89,7 @@ export function historyRoutes(api: Api, { organizer: { history, historyPages, tr
     const operation = operationItem(await historyPages.operation(params.id));
     const rows = await historyPages.items(params.id, rangeOf(query));
     const items = rows.map(({ newPath, ...item }) => ({ ...item, new_path: newPath }));
-    return { ...envelope(query, operation.count), operation, items };
+    return { success: true, ...pagingOf(query, operation.count), operation, items };
   });
 
   api.post(
@@ -128,7 +117,7 @@ export function historyRoutes(api: Api, { organizer: { history, historyPages, tr
       deleted_at: time,
       expires_at: time + settings.values.trash_retention_days * DAY_SECONDS,
     }));
-    return { ...envelope(query, total), items, total_bytes: await trash.totalBytes() };
+    return { success: true, ...pagingOf(query, total), items, total_bytes: await trash.totalBytes() };
   });
 
   api.post("/trash/restore", {

@@ -4,7 +4,7 @@ import { openOnDesktop } from "../../../config/desktop.ts";
 import { splitFolder } from "../../../formats/paths.ts";
 import { type Api, success } from "../../api.ts";
 import type { Caller } from "../../guards/caller.ts";
-import { OneModel } from "./edits.ts";
+import { OneModel } from "../../params.ts";
 
 const Shown = success({
   message: z.string(),

@@ -9,10 +9,10 @@ import type { Moved } from "../../../library/organize/mover.ts";
 import { NameTaken } from "../../../library/organize/placement.ts";
 import { factsOf } from "../../../library/organize/templates.ts";
 import { type Api, success } from "../../api.ts";
-import { required } from "../../params.ts";
+import { OneModel, required } from "../../params.ts";
 import { modelItem, previewUrl } from "../../wire/model_item.ts";
 import { BulkReply, changeEach, idOf, onConflict, operationId, Selection } from "./bulk.ts";
-import { Changed, OneModel } from "./edits.ts";
+import { Changed } from "./edits.ts";
 
 const Target = z.object({
   target_path: required.max(4096).describe("An absolute folder. It is made if it is not there"),

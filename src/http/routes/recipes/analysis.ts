@@ -8,10 +8,10 @@ import { documentOf, fingerprintIn } from "../../../formats/recipes/recipe_docum
 import type { Ingredient } from "../../../formats/recipes/recipe_file.ts";
 import { type Found, hasMetadata } from "../../../recipes/drafts.ts";
 import { type Api, check } from "../../api.ts";
-import { readJsonBody } from "../../body.ts";
+import { isForm, readJsonBody } from "../../body.ts";
 import { STATUS_OF } from "../../errors.ts";
 import { flag, required } from "../../params.ts";
-import { previewUrl } from "../../wire/model_item.ts";
+import { NO_PREVIEW, previewUrl } from "../../wire/model_item.ts";
 import { readUpload } from "./upload.ts";
 
 /** In the terms that `recipes/save` takes back. */
@@ -79,7 +79,7 @@ async function analysedModels(app: App, kind: Kind, wanted: Ingredient[]): Promi
       existsLocally: Boolean(model),
       inLibrary: Boolean(model),
       localPath: model?.path ?? null,
-      thumbnailUrl: model && previewUrl(model) || "/loras_static/images/no-preview.png",
+      thumbnailUrl: model && previewUrl(model) || NO_PREVIEW,
       isDeleted: rest.isDeleted ?? false,
     };
   });
@@ -130,7 +130,7 @@ export function analysisRoutes(api: Api, app: App): void {
     reply: Analysis,
   }, ({ c, query }) =>
     withLoras(async () => {
-      if (c.req.header("Content-Type")?.startsWith("multipart/")) {
+      if (isForm(c.req.raw)) {
         const picture = await pictures.examine((await readUpload(c.req.raw)).file);
         return await analyse(app, { picture }, mayLookUp(query.look_up));
       }

@@ -6,7 +6,7 @@ import { LIMITS } from "../../../formats/limits.ts";
 import { RECIPE_SORTS, type RecipeFilter, type RecipeSort } from "../../../recipes/listing.ts";
 import { type Api, success } from "../../api.ts";
 import { commaList, flag, many, required, searchText } from "../../params.ts";
-import { PagingQuery } from "../../wire/list_query.ts";
+import { pagingOf, PagingQuery, rangeOf } from "../../wire/list_query.ts";
 import { ItemTexts } from "./item_texts.ts";
 import { pictureUrl, RecipeItem, recipeItems, RecipePage } from "./wire.ts";
 
@@ -85,9 +85,8 @@ export function listRoutes(api: Api, app: App): void {
     query: z.object({ ...PagingQuery.shape, sort_by: searchText.default("date"), ...FilterQuery.shape }),
     reply: RecipePage,
   }, async ({ c, query }) => {
-    const { page, page_size } = query, range = { offset: (page - 1) * page_size, limit: page_size };
-    const { numbers, total } = await listing.page(await filterOf(app, query), sortOf(query.sort_by), range);
-    const paging = JSON.stringify({ total, page, page_size, total_pages: Math.ceil(total / page_size) });
+    const { numbers, total } = await listing.page(await filterOf(app, query), sortOf(query.sort_by), rangeOf(query));
+    const paging = JSON.stringify(pagingOf(query, total));
     const json = `{"items":[${(await texts.of(numbers)).join()}],${paging.slice(1)}`;
     return c.body(json, 200, { "Content-Type": "application/json" });
   });

@@ -4,17 +4,14 @@ import type { App } from "../../../app.ts";
 import { seedOf } from "../../../formats/generation/generation.ts";
 import { isJsonObject, type JsonObject } from "../../../formats/json.ts";
 import { isVideo } from "../../../formats/media.ts";
-import { below } from "../../../formats/paths.ts";
 import { checkpointEntry } from "../../../formats/recipes/recipe_document.ts";
 import { checkpointOf, type RecipeModel, resourceOf } from "../../../formats/recipes/recipe_file.ts";
 import type { Model } from "../../../library/model.ts";
 import { MAX_TAGS } from "../../../recipes/index_rows.ts";
 import type { Matches } from "../../../recipes/matcher.ts";
 import type { Recipe } from "../../../recipes/recipe.ts";
-import { mediaUrl, pageOf, previewUrl, thumbnailUrl } from "../../wire/model_item.ts";
+import { mediaUrl, NO_PREVIEW, pageOf, previewUrl, thumbnailOf, thumbnailUrl } from "../../wire/model_item.ts";
 import { MAX_SELECTED } from "../organize/bulk.ts";
-
-const NO_PICTURE = "/loras_static/images/no-preview.png";
 
 export const title = z.string().trim().min(1, "is required").max(1000);
 export const tags = z.array(z.string().trim().max(200)).max(MAX_TAGS)
@@ -88,15 +85,8 @@ function formatted(seconds: number): string {
 
 export function localModel(model: Model | undefined): LocalModel | null {
   if (!model) return null;
-  const { id, kind, name, root, preview, matureLevel } = model;
-  return {
-    id,
-    kind: kind.id,
-    name,
-    thumbnail_url: preview ? thumbnailUrl(below(root.path, preview.path), preview.mtime) : "",
-    preview_is_video: isVideo(preview?.path ?? ""),
-    preview_nsfw_level: matureLevel,
-  };
+  const { id, kind, name, matureLevel } = model;
+  return { id, kind: kind.id, name, ...thumbnailOf(model), preview_nsfw_level: matureLevel };
 }
 
 function modelEntry(written: unknown, known: RecipeModel, model: Model | undefined): ModelEntry {
@@ -163,5 +153,5 @@ export async function recipeItems({ recipes: { matcher } }: App, recipes: Recipe
 }
 
 export function pictureUrl({ imagePath }: Recipe): string {
-  return imagePath ? mediaUrl(imagePath) : NO_PICTURE;
+  return imagePath ? mediaUrl(imagePath) : NO_PREVIEW;
 }

@@ -1,4 +1,5 @@
 import type { Example } from "../../src/http/routes/online/examples.ts";
+import { watchDesktop } from "../support/desktop.ts";
 import { lora, model, picture, PNG, SAVED_AS, sha256, utf8 } from "../support/fixtures.ts";
 import { StandIn } from "../support/stand_in.ts";
 import { type TestApp, testApp } from "../support/test_app.ts";
@@ -218,5 +219,23 @@ describe("the folders of examples", () => {
     expect(await app.disk.files("examples/my_art/_deleted")).toEqual([`${orphan}/image_0.png`]);
     await app.post(`history/${operation_id}/undo`);
     expect(await app.disk.files(`examples/my_art/${orphan}`)).toEqual(["image_0.png"]);
+  });
+
+  it("have their folder opened only for a caller who sits at the server", async () => {
+    const bytes = lora(), model_hash = sha256(bytes);
+    await using app = await testApp({ "loras/ink.safetensors": bytes }, {
+      settings: { trusted_clients: ["127.0.0.1"] },
+    });
+    await app.hashed();
+    using desktop = watchDesktop();
+    const ask = async (headers = {}) => {
+      const body = JSON.stringify({ model_hash });
+      return await (await app.fetch("open-example-images-folder", { method: "POST", body, headers })).json();
+    };
+    const path = app.disk.path(`data/example_images/${model_hash}`);
+    expect(await ask({ "X-Forwarded-For": "192.0.2.7" })).toMatchObject({ mode: "clipboard", path });
+    expect(desktop.opened).toEqual([]);
+    expect(await ask()).toMatchObject({ mode: "system", path });
+    expect(desktop.opened).toEqual([path]);
   });
 });

@@ -2,11 +2,11 @@
 import * as z from "zod";
 import type { App } from "../../../app.ts";
 import { WILDCARD_EXTENSIONS } from "../../../comfy/wildcards.ts";
-import { openOnDesktop } from "../../../config/desktop.ts";
 import { TAG_CATEGORIES } from "../../../formats/prompts/tag_list.ts";
 import { MAX_PROMPT_LENGTH } from "../../../formats/prompts/wildcards.ts";
 import { type Api, success } from "../../api.ts";
 import { commaList, integer, searchText } from "../../params.ts";
+import { showFolder } from "../organize/locations.ts";
 
 const MAX_SUGGESTIONS = 100;
 
@@ -68,7 +68,7 @@ export function promptRoutes(api: Api, { comfy: { wildcards, tags } }: App): voi
   }, async ({ c }) => {
     const path = wildcards.folder;
     await Deno.mkdir(path, { recursive: true });
-    const mode = c.var.caller.isLocal && openOnDesktop(path) ? "opened" : "clipboard";
+    const mode = showFolder(c.var.caller, path) ? "opened" : "clipboard";
     return { success: true, message: `Wildcard files go in ${path}`, path, mode };
   });
 

@@ -2,7 +2,6 @@
 import { pathToFileURL } from "node:url";
 import * as z from "zod";
 import type { App } from "../../../app.ts";
-import { openOnDesktop } from "../../../config/desktop.ts";
 import { cleanUpExamples } from "../../../examples/cleanup.ts";
 import type { Example as Found, ExampleChange } from "../../../examples/examples.ts";
 import type { ExampleFile } from "../../../examples/folders.ts";
@@ -22,6 +21,7 @@ import { isForm, readForm, readJsonBody } from "../../body.ts";
 import { OneModel, required } from "../../params.ts";
 import { mediaUrl } from "../../wire/model_item.ts";
 import { idOf, operationId } from "../organize/bulk.ts";
+import { showFolder } from "../organize/locations.ts";
 import { exampleUrl, readMediaFile } from "./media.ts";
 import { blankable, matureLevel, remoteMediaUrl, RemoteRecord, sha256 } from "./params.ts";
 
@@ -182,12 +182,14 @@ export function exampleRoutes(api: Api, app: App): void {
       relative_path: z.string(),
       uri: z.string().optional(),
     }),
-  }, async ({ body }) => {
+  }, async ({ c, body }) => {
     const { example_images_open_mode: mode, example_images_local_root: localRoot } = settings.values;
     await examples.modelsWith(body.model_hash);
     const folder = await folders.folderOf(body.model_hash), relative_path = relativeInside(folders.root, folder)!;
     await explaining(folder, Deno.mkdir(folder, { recursive: true }));
-    if (mode === "system" && openOnDesktop(folder)) return { success: true, mode, path: folder, relative_path };
+    if (mode === "system" && showFolder(c.var.caller, folder)) {
+      return { success: true, mode, path: folder, relative_path };
+    }
     // The root as the user's own machine sees it, which may be of another system than this one.
     const path = localRoot.trim() ? below(localRoot.trim().replaceAll("\\", "/"), relative_path) : folder;
     if (mode !== "uri_template") return { success: true, mode: "clipboard", path, relative_path };

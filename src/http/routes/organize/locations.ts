@@ -13,9 +13,13 @@ const Shown = success({
 });
 export type Shown = z.output<typeof Shown>;
 
-/** Only a caller on this machine would see its file manager. */
-function show({ isLocal }: Caller, path: string): Shown {
-  const mode = isLocal && openOnDesktop(path) ? "opened" : "clipboard";
+/** False if nothing was opened. Only a caller on this machine would see its file manager. */
+export function showFolder({ isLocal }: Caller, path: string): boolean {
+  return isLocal && openOnDesktop(path);
+}
+
+function show(caller: Caller, path: string): Shown {
+  const mode = showFolder(caller, path) ? "opened" : "clipboard";
   return { success: true, message: mode === "opened" ? `Opened ${path}` : `The folder is ${path}`, path, mode };
 }
 

@@ -1,4 +1,6 @@
 /** Finds the items of a folder by the names of its files. */
+import { unquoted } from "../config/stored_paths.ts";
+import { realPathOrSelf } from "../files/folders.ts";
 import { isFolder, tryStat } from "../files/read.ts";
 import { AppError } from "../formats/errors.ts";
 import { absolute, below, extensionOf, stemOf } from "../formats/paths.ts";
@@ -47,7 +49,7 @@ export async function entriesOf(folder: string): Promise<Entry[]> {
 
 /** A path as people type it: with either separator, relative to the folder, or in the quotes of "Copy as path". */
 export function resolveTyped(folder: string, typed: string): string {
-  const path = typed.trim().replace(/^"(.*)"$/, "$1").replaceAll("\\", "/");
+  const path = unquoted(typed).replaceAll("\\", "/");
   // On other systems a drive letter would be taken for a folder's name.
   return /^[a-z]:\//i.test(path) && Deno.build.os !== "windows" ? path : absolute(folder, path);
 }
@@ -95,7 +97,7 @@ export async function findSettingsFiles(root: string): Promise<Map<string, strin
   const queue = [root];
   let seen = 0;
   for (const folder of queue) {
-    const real = await Deno.realPath(folder).catch(() => folder);
+    const real = await realPathOrSelf(folder);
     if (visited.has(real)) continue;
     visited.add(real);
     // A drive's root holds folders that nobody may list.

@@ -3,10 +3,15 @@ import { tryStat } from "../files/read.ts";
 import { absolute, slashed } from "../formats/paths.ts";
 import type { DataFolder } from "./data_folder.ts";
 
+/** Explorer's "Copy as path" puts quotes round a path. */
+export function unquoted(path: string): string {
+  return path.trim().replace(/^"(.*)"$/, "$1");
+}
+
 /** Turns a path from the settings into an absolute one. A relative path starts at the data folder. */
 export function resolveStored(data: DataFolder, stored: string): string {
-  // Explorer's "Copy as path" adds the quotes, and a relative path may have been typed on another system.
-  const path = stored.trim().replace(/^"(.*)"$/, "$1");
+  const path = unquoted(stored);
+  // A relative path may have been typed on another system.
   return absolute(data.path, path.startsWith("/") ? path : path.replaceAll("\\", "/"));
 }
 

@@ -1,10 +1,10 @@
 import { AppError } from "../formats/errors.ts";
 import { below } from "../formats/paths.ts";
-import { exists } from "../files/folders.ts";
+import { entriesIn, exists } from "../files/folders.ts";
 import type { Operation } from "../library/organize/history.ts";
 import type { OnlineServices } from "../online/services.ts";
 import { EXAMPLES_SCOPE } from "./examples.ts";
-import { entriesIn, type ExampleFolders } from "./folders.ts";
+import type { ExampleFolders } from "./folders.ts";
 
 export interface Cleanup {
   checked: number;

@@ -1,6 +1,7 @@
 /** Where example images lie: `<root>/<sha256>/`, with a level for the library between when there are several. */
 import type { Settings } from "../config/settings.ts";
-import { isFolder, unlessAbsent } from "../files/read.ts";
+import { entriesIn } from "../files/folders.ts";
+import { isFolder } from "../files/read.ts";
 import { isVideo, mediaTypeOf } from "../formats/media.ts";
 import { below } from "../formats/paths.ts";
 import { compareText, naturalKey } from "../formats/text.ts";
@@ -13,10 +14,6 @@ export interface ExampleFile {
   index?: number;
   /** Of `custom_<id>`. */
   id?: string;
-}
-
-export async function entriesIn(folder: string): Promise<Deno.DirEntry[]> {
-  return await unlessAbsent(Array.fromAsync(Deno.readDir(folder))) ?? [];
 }
 
 function folderNameOf(library: string): string {

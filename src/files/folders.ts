@@ -13,14 +13,18 @@ export function realPathOrSelf(path: string): Promise<string> {
 }
 
 /** None if the folder is absent. For folders of the program's own, which are small. */
+export async function entriesIn(folder: string): Promise<Deno.DirEntry[]> {
+  return await unlessAbsent(Array.fromAsync(Deno.readDir(folder))) ?? [];
+}
+
 export async function namesIn(folder: string): Promise<string[]> {
-  return await unlessAbsent(Array.fromAsync(Deno.readDir(folder), ({ name }) => name)) ?? [];
+  return (await entriesIn(folder)).map(({ name }) => name);
 }
 
 /** The files below a folder, as paths relative to it. Links are not followed. */
 export async function filesBelow(folder: string): Promise<string[]> {
   let files: string[] = [];
-  for (const { name, isDirectory } of await unlessAbsent(Array.fromAsync(Deno.readDir(folder))) ?? []) {
+  for (const { name, isDirectory } of await entriesIn(folder)) {
     if (!isDirectory) files.push(name);
     else files = files.concat((await filesBelow(below(folder, name))).map((file) => below(name, file)));
   }

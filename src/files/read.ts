@@ -28,6 +28,11 @@ export async function isFolder(path: string): Promise<boolean> {
   return (await tryStat(path))?.isDirectory ?? false;
 }
 
+/** A file that cannot be reached counts as empty. */
+export async function totalSize(paths: string[]): Promise<number> {
+  return (await Promise.all(paths.map(tryStat))).reduce((sum, info) => sum + (info?.size ?? 0), 0);
+}
+
 /** A modification time as the index keeps it: whole milliseconds. */
 export function mtimeOf(info: Deno.FileInfo): number {
   return info.mtime?.getTime() ?? 0;

@@ -4,6 +4,7 @@ import * as z from "zod";
 import type { Database } from "../db/database.ts";
 import { chunks } from "../db/lists.ts";
 import { EVERY_VERSION } from "../db/tables/online.ts";
+import { namesIn } from "../files/folders.ts";
 import { isFolder, tryStat, unlessAbsent } from "../files/read.ts";
 import { causeOf } from "../formats/errors.ts";
 import * as lenient from "../formats/lenient.ts";
@@ -101,7 +102,7 @@ async function importFile({ db, data }: Foundation, file: string, take: typeof i
 /** `folder` is upstream's settings folder, or an unpacked backup. What is known here already stays as it is. */
 export async function importUpstreamHistory(base: Foundation, folder: string): Promise<void> {
   const updates = below(folder, "cache/model_update");
-  const names = await isFolder(updates) ? (await Array.fromAsync(Deno.readDir(updates))).map(({ name }) => name) : [];
+  const names = await namesIn(updates);
   const files: [string, typeof importVersions][] = [
     [below(folder, "cache/download_history/downloaded_versions.sqlite"), importVersions],
     [below(folder, "cache/download_history/download_queue.sqlite"), importDownloads],

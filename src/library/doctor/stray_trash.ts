@@ -1,7 +1,7 @@
 /** Files in a trash that the history does not know, as when the database was lost after they were deleted. */
 import { sql } from "kysely";
 import { filesBelow, namesIn } from "../../files/folders.ts";
-import { tryStat } from "../../files/read.ts";
+import { totalSize } from "../../files/read.ts";
 import { TRASH_FOLDER, TRASH_SUFFIX } from "../../files/trash_paths.ts";
 import { below, extensionOf, splitFolder, stemOf } from "../../formats/paths.ts";
 import type { DeleteRecord } from "../organize/trash.ts";
@@ -45,12 +45,9 @@ export const STRAY_TRASH: Check = {
   find: async (services) => (await strays(services)).map(({ path }) => path),
   async repair(services): Promise<void> {
     for (const { root, path, files } of await strays(services)) {
-      const sizes = await Promise.all(files.map(async ({ to }) => (await tryStat(to))?.size ?? 0));
-      const item = { action: "delete", name: stemOf(splitFolder(path).file), path, data: { files } };
-      await services.history.begin("delete", root.kind.id).record({
-        ...item,
-        trashBytes: sizes.reduce((a, b) => a + b),
-      });
+      const trashBytes = await totalSize(files.map(({ to }) => to));
+      const item = { action: "delete", name: stemOf(splitFolder(path).file), path, trashBytes, data: { files } };
+      await services.history.begin("delete", root.kind.id).record(item);
     }
   },
 };

@@ -1,7 +1,7 @@
 import type { Database } from "../../db/database.ts";
 import type { Journal } from "../../files/journal.ts";
 import type { Step } from "../../files/plan.ts";
-import { mtimeOf, tryStat } from "../../files/read.ts";
+import { mtimeOf, totalSize, tryStat } from "../../files/read.ts";
 import { isInTrash, newTrashId, tidyTrash, trashPath } from "../../files/trash_paths.ts";
 import { AppError } from "../../formats/errors.ts";
 import type { History, Item, Operation } from "./history.ts";
@@ -59,13 +59,13 @@ export class FileChanges {
     }));
     const [first] = files;
     if (!first) return;
-    const trashed = await Promise.all(files.filter(({ to }) => isInTrash(to)).map(({ from }) => tryStat(from!)));
+    const trashed = files.filter(({ to }) => isInTrash(to)).map(({ from }) => from!);
     const item = {
       action,
       name,
       path: first.from ?? first.to,
       newPath: first.from && !isInTrash(first.to) ? first.to : undefined,
-      trashBytes: trashed.length > 0 ? trashed.reduce((sum, info) => sum + (info?.size ?? 0), 0) : undefined,
+      trashBytes: trashed.length > 0 ? await totalSize(trashed) : undefined,
       data: { ...change.extra, files },
     };
     const commit = async (db: Database): Promise<void> => {

@@ -5,7 +5,7 @@ import { retryWhileLocked } from "../../files/atomic_write.ts";
 import { explaining } from "../../files/failures.ts";
 import { exists } from "../../files/folders.ts";
 import type { Step } from "../../files/plan.ts";
-import { isFolder, tryStat, unlessAbsent } from "../../files/read.ts";
+import { isFolder, totalSize, unlessAbsent } from "../../files/read.ts";
 import { isInTrash, newTrashId, tidyTrash, TRASH_FOLDER, trashPath, trashTopOf } from "../../files/trash_paths.ts";
 import { AppError } from "../../formats/errors.ts";
 import { kindById } from "../../formats/kinds.ts";
@@ -51,16 +51,10 @@ export class Trash {
       const to = await trashPath(side.path, side === kept ? this.services.data.path : model.root.path, id);
       files.push({ from: side.path, to, suffix: side.suffix, shared: side.shared });
     }
-    const sizes = await Promise.all(files.map(async ({ from }) => (await tryStat(from))?.size ?? 0));
+    const trashBytes = await totalSize(files.map(({ from }) => from));
     const row = { id: model.id, folder: below(TRASH_FOLDER, id) };
     const data: DeleteRecord = { row, files };
-    const item = {
-      action: "delete",
-      name: model.name,
-      path: model.path,
-      trashBytes: sizes.reduce((a, b) => a + b),
-      data,
-    };
+    const item = { action: "delete", name: model.name, path: model.path, trashBytes, data };
     const steps = files.map(({ from, to, shared }): Step => shared ? { copy: from, to } : { move: from, to });
     const commit = async (db: Database): Promise<void> => {
       await trashRow(db, row.id, row.folder);

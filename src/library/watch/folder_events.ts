@@ -1,11 +1,12 @@
 import { statfs } from "node:fs/promises";
+import { realPathOrSelf } from "../../files/folders.ts";
 import { slashed } from "../../formats/paths.ts";
 
 /** Linux's numbers for NFS, SMB, CIFS, SMB2, FUSE, 9p, Ceph and VirtualBox: changes made elsewhere send no event. */
 const REMOTE_FILE_SYSTEMS = [0x6969, 0x517b, 0xff534d42, 0xfe534d42, 0x65735546, 0x01021997, 0x00c36400, 0x786f4256];
 
 export async function isRemote(path: string): Promise<boolean> {
-  if (Deno.build.os === "windows") return /^\/\//.test(await Deno.realPath(path).then(slashed, () => path));
+  if (Deno.build.os === "windows") return /^\/\//.test(await realPathOrSelf(path));
   return Deno.build.os === "linux" &&
     REMOTE_FILE_SYSTEMS.includes((await statfs(path).catch(() => undefined))?.type ?? 0);
 }

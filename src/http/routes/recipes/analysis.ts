@@ -1,6 +1,7 @@
 import { fileURLToPath } from "node:url";
 import * as z from "zod";
 import type { App } from "../../../app.ts";
+import { unquoted } from "../../../config/stored_paths.ts";
 import { AppError } from "../../../formats/errors.ts";
 import { CHECKPOINTS, type Kind, LORAS } from "../../../formats/kinds.ts";
 import { absolute } from "../../../formats/paths.ts";
@@ -54,7 +55,7 @@ const Analysis = z.object({
 
 /** A path as people paste it: in quotes, or as the address of a file. */
 export function pastedPath(text: string): string {
-  const plain = text.trim().replace(/^"(.*)"$/, "$1");
+  const plain = unquoted(text);
   try {
     return absolute(/^file:/i.test(plain) ? fileURLToPath(plain) : plain);
   } catch {

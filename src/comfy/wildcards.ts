@@ -1,5 +1,6 @@
 import { LRUCache } from "lru-cache";
 import { resolveStored } from "../config/stored_paths.ts";
+import { realPathOrSelf } from "../files/folders.ts";
 import { isFolder, mtimeOf, readText, tryStat } from "../files/read.ts";
 import { AppError, messageOf } from "../formats/errors.ts";
 import { parseJson } from "../formats/json.ts";
@@ -24,8 +25,8 @@ type Lists = [key: string, values: string[]][];
 
 /** Links are followed, and each real folder is read once. */
 async function filesBelow(root: string, folder = "", seen = new Set<string>()): Promise<WildcardFile[]> {
-  const real = await Deno.realPath(below(root, folder)).catch(() => undefined);
-  if (!real || seen.has(real)) return [];
+  const real = await realPathOrSelf(below(root, folder));
+  if (seen.has(real)) return [];
   seen.add(real);
   const entries = await Array.fromAsync(Deno.readDir(real)).catch(() => []);
   let files: WildcardFile[] = [];

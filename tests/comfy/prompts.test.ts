@@ -68,6 +68,14 @@ describe("the user's files", () => {
     }
   });
 
+  it("are found on a drive that cannot report real paths", async () => {
+    await using app = await testApp({ "data/wildcards/x/hue.txt": "red" });
+    using restore = new DisposableStack();
+    restore.adopt(Deno.realPath, (realPath) => Object.assign(Deno, { realPath }));
+    Object.assign(Deno, { realPath: () => Promise.reject(new Error("Incorrect function. (os error 1)")) });
+    expect((await app.post("wildcards/expand", { text: "__x/hue__" })).text).toBe("red");
+  });
+
   it("are named when they are broken, and the others still count", async () => {
     await using app = await testApp({
       "data/wildcards/bad.yaml": "a: [",

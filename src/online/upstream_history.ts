@@ -6,6 +6,7 @@ import { chunks } from "../db/lists.ts";
 import { EVERY_VERSION } from "../db/tables/online.ts";
 import { namesIn } from "../files/folders.ts";
 import { isFolder, tryStat, unlessAbsent } from "../files/read.ts";
+import { scratchFolder } from "../files/scratch.ts";
 import { causeOf } from "../formats/errors.ts";
 import * as lenient from "../formats/lenient.ts";
 import { below } from "../formats/paths.ts";
@@ -87,11 +88,10 @@ async function importIgnores(db: Database, read: Read): Promise<void> {
 
 /** Reads a copy, because SQLite writes files beside a database that it opens, even for reading. */
 async function importFile({ db, data }: Foundation, file: string, take: typeof importVersions): Promise<void> {
-  await using cleanup = new AsyncDisposableStack();
-  const folder = await Deno.makeTempDir({ dir: data.path, prefix: ".lm-import-" });
-  cleanup.defer(() => Deno.remove(folder, { recursive: true }));
-  for (const suffix of ["", "-wal"]) await unlessAbsent(Deno.copyFile(file + suffix, below(folder, `copy${suffix}`)));
-  const source = cleanup.use(new DatabaseSync(below(folder, "copy")));
+  await using scratch = await scratchFolder(data.path, "import");
+  const copy = below(scratch.path, "copy");
+  for (const suffix of ["", "-wal"]) await unlessAbsent(Deno.copyFile(file + suffix, copy + suffix));
+  using source = new DatabaseSync(copy);
   const read: Read = (table, schema) => {
     if (!source.prepare("SELECT 1 FROM sqlite_master WHERE name = ?").get(table)) return [];
     return source.prepare(`SELECT * FROM ${table}`).all().flatMap((row) => schema.safeParse(row).data ?? []);

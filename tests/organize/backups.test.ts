@@ -185,3 +185,13 @@ describe("the doctor", () => {
     expect(await app.disk.files("data")).toContainEqual(expect.stringMatching(/^library\.db\.damaged-\d+$/));
   });
 });
+
+describe("a start after a kill", () => {
+  it("removes the temporary folders of a backup and of an import", async () => {
+    await using app = await testApp({
+      "data/.lm-backup-0a1b2c3d/kept.sqlite": "x",
+      "data/.lm-import-0a1b2c3d/copy": "x",
+    });
+    expect((await app.disk.files("data")).filter((file) => file.includes("0a1b2c3d"))).toEqual([]);
+  });
+});

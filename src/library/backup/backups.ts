@@ -4,6 +4,7 @@ import { databaseFile } from "../../db/database.ts";
 import { writeAtomically } from "../../files/atomic_write.ts";
 import { exists, filesBelow, namesIn } from "../../files/folders.ts";
 import { Locks } from "../../files/locks.ts";
+import { scratchFolder } from "../../files/scratch.ts";
 import { AppError, messageOf } from "../../formats/errors.ts";
 import { parseExactJson, requireObject } from "../../formats/json.ts";
 import { KINDS } from "../../formats/kinds.ts";
@@ -28,7 +29,6 @@ declare module "../../jobs/events.ts" {
 }
 
 const TABLES = "tables/kept.sqlite";
-const SCRATCH_PREFIX = ".lm-backup-";
 
 /** An undo moves and removes the files that these name, so they are taken only from this data folder's own backups. */
 const HISTORY_TABLES = ["operations", "operation_items"];
@@ -73,7 +73,7 @@ export class Backups {
   /** A zip without keys or passwords. */
   async export(type: SnapshotType = "manual"): Promise<Uint8Array<ArrayBuffer>> {
     const { data, settings, workers } = this.services;
-    await using scratch = await this.#scratch();
+    await using scratch = await scratchFolder(data.path, "backup");
     const to = below(scratch.path, "kept.sqlite");
     await workers.quick.run("copyKeptTables", { from: databaseFile(data.path), to });
     const document = withoutSecrets(await readSettingsFile(settings.file) ?? {});
@@ -112,7 +112,7 @@ export class Backups {
     const { data, settings, workers, events } = this.services;
     using _ = await this.#locks.acquire("restore");
     const { type, members } = await readArchive(workers.quick, zip);
-    await using scratch = await this.#scratch();
+    await using scratch = await scratchFolder(data.path, "backup");
     const ofKind = (wanted: string): Member[] => members.filter(({ kind }) => kind === wanted);
     const [saved] = ofKind("settings").map(({ bytes, path }) =>
       requireObject(parseExactJson(decodeText(bytes, path), path), path)
@@ -133,14 +133,6 @@ export class Backups {
     events.emit("backupRestored", undefined);
     const used = [...ofKind("settings"), ...ofKind("tables"), ...sidecars, ...upstream];
     return { type, restored: used.map(({ path }) => path), notes };
-  }
-
-  /** Removes what a backup or a restore left in the data folder when the process was killed. */
-  async removeScratch(): Promise<void> {
-    const { path } = this.services.data;
-    for (const name of await namesIn(path)) {
-      if (name.startsWith(SCRATCH_PREFIX)) await Deno.remove(below(path, name), { recursive: true }).catch(() => {});
-    }
   }
 
   /** Fills a new database: from the damaged one that it replaces, as far as that can be read, and then from snapshots. */
@@ -172,10 +164,11 @@ export class Backups {
   }
 
   async #tablesOfSnapshot(name: string, scratches: AsyncDisposableStack): Promise<string | undefined> {
-    const { log, workers } = this.services;
+    const { data, log, workers } = this.services;
     try {
       const { members } = await readArchive(workers.quick, await this.snapshots.read(name));
-      const file = await this.#unpackTables(members, scratches.use(await this.#scratch()).path);
+      const scratch = scratches.use(await scratchFolder(data.path, "backup"));
+      const file = await this.#unpackTables(members, scratch.path);
       log.info(`What the index cannot rebuild from files is taken from ${name}`);
       return file;
     } catch (error) {
@@ -200,12 +193,5 @@ export class Backups {
     const [damage] = await this.services.workers.quick.run("databaseDamage", file);
     if (damage) throw new AppError("invalid", `The backup is damaged: ${member.path}: ${damage}`);
     return file;
-  }
-
-  /** In the data folder, so that a portable installation leaves nothing on the machine. */
-  async #scratch(): Promise<{ path: string } & AsyncDisposable> {
-    const path = below(this.services.data.path, SCRATCH_PREFIX + crypto.randomUUID().slice(0, 8));
-    await Deno.mkdir(path);
-    return { path, [Symbol.asyncDispose]: () => Deno.remove(path, { recursive: true }) };
   }
 }

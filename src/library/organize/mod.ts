@@ -1,5 +1,6 @@
 import type { Anchors } from "../../files/anchors.ts";
 import { Journal } from "../../files/journal.ts";
+import { removeScratchFolders } from "../../files/scratch.ts";
 import type { Feature, Foundation } from "../../foundation.ts";
 import { Backups } from "../backup/backups.ts";
 import { Doctor } from "../doctor/doctor.ts";
@@ -65,7 +66,7 @@ export async function openOrganizer(base: Foundation & { library: Library }): Pr
   const { journal, history, files } = services;
   const editor = new Editor(services);
   const backups = new Backups(services, editor);
-  await backups.removeScratch();
+  await removeScratchFolders(base.data.path);
   await backups.refill();
   await journal.recover();
 

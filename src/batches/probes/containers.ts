@@ -2,7 +2,7 @@
 import { CustomSource, EncodedPacketSink, Input, MATROSKA, MatroskaInputFormat, MP4, QTFF, WEBM } from "mediabunny";
 import PQueue from "p-queue";
 import { cutShort, type FileBytes, Unreadable } from "./file_bytes.ts";
-import { checkFrameCount, type Media, oriented } from "./media.ts";
+import { checkFrameCount, type Media } from "./media.ts";
 
 /** EXIF's orientation for each quarter turn clockwise, plain and then mirrored. */
 const ORIENTATIONS = [[1, 6, 3, 8], [2, 5, 4, 7]] as const;
@@ -32,11 +32,12 @@ export async function probeContainer(file: FileBytes): Promise<Media> {
   starts.sort((a, b) => a - b);
   // WebM need not say how long its last frame lasts.
   if (end <= starts.at(-1)!) end += (end - starts[0]!) / Math.max(starts.length - 1, 1);
-  const stored = { width: await track.getCodedWidth(), height: await track.getCodedHeight() };
-  const orientation = ORIENTATIONS[await track.getFlip() ? 1 : 0][await track.getRotation() / 90] ?? 1;
+  const [width, height] = [await track.getCodedWidth(), await track.getCodedHeight()];
+  const quarterTurns = await track.getRotation() / 90;
   return {
     format: "video",
-    ...oriented(stored, orientation),
+    ...quarterTurns % 2 === 1 ? { width: height, height: width } : { width, height },
+    orientation: ORIENTATIONS[await track.getFlip() ? 1 : 0][quarterTurns] ?? 1,
     frameCount: starts.length,
     timing: { starts, end },
     isUnfinished: await input.getFormat() instanceof MatroskaInputFormat && !await track.getDurationFromMetadata(),

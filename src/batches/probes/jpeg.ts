@@ -1,7 +1,8 @@
 import { imageSize } from "image-size";
+import { sizeOf } from "../../formats/images/pixels.ts";
 import { MIB } from "../../formats/limits.ts";
 import { cutShort, type FileBytes } from "./file_bytes.ts";
-import { type Media, oriented } from "./media.ts";
+import type { Media } from "./media.ts";
 
 /** The size comes after the metadata, which a colour profile or a phone's depth map can make long. */
 const HEAD_BYTES = [32 * 1024, MIB, 16 * MIB];
@@ -11,7 +12,8 @@ export async function probeJpeg(file: FileBytes): Promise<Media> {
     const head = await file.upTo(0, length);
     try {
       const { orientation = 1, width, height } = imageSize(head);
-      const shown = oriented({ width, height }, orientation >= 1 && orientation <= 8 ? orientation : 1);
+      // An orientation that EXIF does not define turns nothing.
+      const shown = orientation >= 1 && orientation <= 8 ? { ...sizeOf(head)!, orientation } : { width, height };
       return { format: "jpeg", ...shown, frameCount: 1, transparency: "none" };
     } catch {
       // The size is further on, if anywhere.

@@ -40,7 +40,3 @@ export function addFrame(timing: Timing, seconds: number): void {
   checkFrameCount(timing.starts.push(timing.end));
   timing.end += seconds || 0.1;
 }
-
-export function oriented({ width, height }: Size, orientation: number): Size & { orientation: number } {
-  return orientation > 4 ? { width: height, height: width, orientation } : { width, height, orientation };
-}

@@ -2,6 +2,7 @@ import { html } from "htm/preact";
 import { Copy, KeyRound } from "lucide-preact";
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
+import { ACCESS_LISTS } from "../../src/config/access_lists.ts";
 import type { TokenStatus } from "../../src/http/routes/access_token.ts";
 import { Button } from "../components/button.ts";
 import { confirm } from "../components/dialog.ts";
@@ -10,21 +11,6 @@ import type { SettingsSection } from "../shell/extension.ts";
 import { useQuery } from "../shell/queries.ts";
 import { useStore } from "../shell/store.ts";
 import { ListSetting, SettingRow } from "./rows.ts";
-
-function isHostName(entry: string): boolean {
-  const host = entry.replace(/^https?:\/\/|\/$/g, "");
-  return !/[/@\\?#*,;\s]/.test(host) && URL.canParse(`http://${host}`);
-}
-
-function isOrigin(entry: string): boolean {
-  return /^https?:\/\/[^*,;\s]+$/i.test(entry) && URL.canParse(entry);
-}
-
-function isAddressOrRange(entry: string): boolean {
-  const [, address = "", bits = "0"] = /^([\da-f:.]+)(?:\/(\d+))?$/i.exec(entry) ?? [];
-  if (address.includes(":")) return URL.canParse(`http://[${address}]`) && Number(bits) <= 128;
-  return /^[\d.]+$/.test(address) && URL.parse(`http://${address}`)?.hostname === address && Number(bits) <= 32;
-}
 
 function NewToken({ token }: { token: string }): VNode {
   const { t, copy } = useStore();
@@ -56,23 +42,15 @@ function TokenRow(): VNode {
 }
 
 function Access(): VNode {
-  return html`
-    <${TokenRow} />
-    <${ListSetting} name="allowed_hosts" placeholder="models.example.com" accepts=${isHostName} />
-    <${ListSetting} name="allowed_origins" placeholder="https://comfy.example.com" accepts=${isOrigin} />
-    <${ListSetting} name="trusted_clients" placeholder="192.168.1.0/24" accepts=${isAddressOrRange} />
-  `;
+  const lists = ACCESS_LISTS.map(({ name, example, accepts }) =>
+    html`<${ListSetting} name=${name} placeholder=${example} accepts=${accepts} />`
+  );
+  return html`<${TokenRow} />${lists}`;
 }
 
 export const ACCESS: SettingsSection = {
   id: "access",
   title: "settings.access",
-  keywords: [
-    "login.token",
-    "settings.token.hint",
-    "setting.allowed_hosts",
-    "setting.allowed_origins",
-    "setting.trusted_clients",
-  ],
+  keywords: ["login.token", "settings.token.hint", ...ACCESS_LISTS.map(({ name }) => `setting.${name}`)],
   view: Access,
 };

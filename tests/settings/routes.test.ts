@@ -43,6 +43,48 @@ describe("the access token", () => {
   });
 });
 
+describe("the access lists", () => {
+  it("refuse an entry that would have no effect, and save nothing of that request", async () => {
+    await using app = await testApp();
+    const before = await app.disk.text("data/settings.json");
+    const odd = {
+      allowed_hosts: ["*", "*.example.com", "nas.example/loras", "my nas", ""],
+      allowed_origins: ["*", "comfy.example", "null", "file:///", "https://*.example"],
+      trusted_clients: ["nas.example", "192.0.2", "192.0.2.0/33"],
+    };
+    for (const [name, entries] of Object.entries(odd)) {
+      for (const entry of entries) {
+        expect(await app.request("POST", "settings", { body: { language: "de", [name]: [entry] } }))
+          .toMatchObject({ status: 400, json: { error: expect.stringContaining(`${name}: "${entry}" is not`) } });
+      }
+    }
+    expect((await app.request("POST", "settings", { body: { allowed_hosts: "nas.example, *" } })).status).toBe(400);
+    expect(await app.disk.text("data/settings.json")).toBe(before);
+
+    const sound = {
+      allowed_hosts: ["nas.example:8188", "https://models.example/", "[2001:db8::1]"],
+      allowed_origins: ["http://comfy.example:8188", "https://tools.example/"],
+      trusted_clients: ["192.0.2.0/24", "2001:db8::/32"],
+    };
+    expect(await app.post("settings", sound)).toEqual({ success: true });
+    expect(app.services.settings.values).toMatchObject(sound);
+    expect(await app.post("settings", { allowed_hosts: "__DELETE__", allowed_origins: null })).toEqual({
+      success: true,
+    });
+    expect(app.services.settings.values).toMatchObject({ allowed_hosts: [], allowed_origins: [] });
+  });
+
+  it("open with an odd entry in the file, keep the others in force, and take it back from a client", async () => {
+    const lists = { allowed_hosts: ["*", "nas.example"], allowed_origins: ["comfy.example", "https://tools.example"] };
+    await using app = await testApp({}, { settings: lists });
+    const reply = await app.fetch("settings", { headers: { Origin: "https://tools.example" } });
+    expect(reply.headers.get("Access-Control-Allow-Origin")).toBe("https://tools.example");
+    const { settings } = await reply.json();
+    expect(await app.post("settings", { ...settings, language: "de" })).toEqual({ success: true });
+    expect(await app.disk.json("data/settings.json")).toMatchObject({ ...lists, language: "de" });
+  });
+});
+
 describe("assigning a folder", () => {
   it("finds it under an alias and among the extra folders, and lets go of it as the default", async () => {
     await using app = await testApp({ "a/one.safetensors": lora(), "b/two.safetensors": lora() }, {

@@ -1,6 +1,7 @@
 /** The checks that every request passes, in order: a known host name, the caller's site, and the token. */
 import { isIP } from "node:net";
 import type { MiddlewareHandler } from "hono";
+import { hostOfEntry } from "../../config/access_lists.ts";
 import type { Settings } from "../../config/settings.ts";
 import { AppError } from "../../formats/errors.ts";
 import type { HttpEnv } from "../env.ts";
@@ -30,12 +31,7 @@ export function isPageRequest(method: string, path: string): boolean {
 function requireKnownHost({ host, isRelayed }: Caller, { boundHost, settings }: GuardOptions): void {
   const name = hostName(host);
   if (isLoopback(name)) return;
-  if (
-    name &&
-    settings.values.allowed_hosts.some((entry) => hostName(entry.trim().replace(/^https?:\/\/|\/$/g, "")) === name)
-  ) {
-    return;
-  }
+  if (name && settings.values.allowed_hosts.some((entry) => hostName(hostOfEntry(entry)) === name)) return;
   // ComfyUI may listen on the network while its manager does not.
   if (isRelayed || !isLoopback(boundHost)) {
     const machine = Deno.hostname().toLowerCase();

@@ -1,6 +1,8 @@
 import * as z from "zod";
 import type { App } from "../../app.ts";
-import { isSecretKey } from "../../config/settings_schema.ts";
+import { ACCESS_LISTS } from "../../config/access_lists.ts";
+import { list } from "../../config/keys/types.ts";
+import { isSecretKey, type SettingValues } from "../../config/settings_schema.ts";
 import { AppError } from "../../formats/errors.ts";
 import type { JsonObject } from "../../formats/json.ts";
 import { type Api, success } from "../api.ts";
@@ -21,6 +23,16 @@ export function publicSettings({ settings, host }: App): JsonObject {
   };
 }
 
+/** Refuses an entry that would have no effect. One that the file holds already passes, since clients send it back. */
+function checkAccessLists(changes: JsonObject, current: SettingValues): void {
+  for (const { name, accepts, takes, example } of ACCESS_LISTS) {
+    const entries = list.safeParse(changes[name]).data ?? [];
+    const odd = entries.find((entry) => !current[name].includes(entry) && !accepts(entry.trim()));
+    if (odd === undefined) continue;
+    throw new AppError("invalid", `${name}: ${JSON.stringify(odd.slice(0, 200))} is not ${takes}, such as ${example}.`);
+  }
+}
+
 export function settingsRoutes(api: Api, app: App): void {
   const { settings } = app;
 
@@ -37,14 +49,19 @@ export function settingsRoutes(api: Api, app: App): void {
   }));
 
   api.post("/settings", {
-    summary: "Change settings. As in upstream, a rejected value is answered with 200 and `success: false`",
+    summary: "Change settings. As in upstream, a rejected value is answered with 200 and `success: false`. " +
+      "An unusable entry of an access list is answered with 400",
     body: z.record(z.string(), z.unknown()),
     reply: z.object({ success: z.boolean(), error: z.string().optional() }),
   }, async ({ body }) => {
-    const changes = Object.entries(body).filter(([key]) => !DERIVED.test(key))
-      .map(([key, value]) => [key, value === REMOVE ? null : value]);
+    const changes = Object.fromEntries(
+      Object.entries(body).filter(([key]) => !DERIVED.test(key)).map((
+        [key, value],
+      ) => [key, value === REMOVE ? null : value]),
+    );
+    checkAccessLists(changes, settings.values);
     try {
-      await settings.set(Object.fromEntries(changes));
+      await settings.set(changes);
       return { success: true };
     } catch (error) {
       if (error instanceof AppError && error.fault === "invalid") return { success: false, error: error.message };

@@ -6,6 +6,7 @@ import { useEffect } from "preact/hooks";
 import type { DownloadItem } from "../../src/http/routes/online/download_item.ts";
 import { Badge } from "../components/badge.ts";
 import type { ModelProps } from "../shell/extension.ts";
+import { isTyping } from "../shell/keys.ts";
 import { useLive } from "../shell/queries.ts";
 import { type Store, useStore } from "../shell/store.ts";
 import { isModelLink } from "./addresses.ts";
@@ -34,8 +35,7 @@ export function DownloadWatcher(): null {
   useEffect(() => {
     const onPaste = (event: ClipboardEvent): void => {
       const text = event.clipboardData?.getData("text").trim() ?? "";
-      const isTyping = event.target instanceof Element && event.target.closest("input, textarea, [contenteditable]");
-      if (isTyping || store.layers.modals.peek().length > 0 || !isModelLink(text)) return;
+      if (isTyping(event) || store.layers.modals.peek().length > 0 || !isModelLink(text)) return;
       event.preventDefault();
       void store.attempt(() => openDownload(store, text.replace(/\s*\n\s*/g, " ")));
     };

@@ -1,11 +1,11 @@
 /** What the entries of a model's menu do. */
 import type { Shown } from "../../src/http/routes/organize/locations.ts";
 import { askText, confirm } from "../components/dialog.ts";
+import { chooseFiles } from "../components/files.ts";
 import { editModels } from "../models/edits.ts";
 import type { ActionTarget } from "../shell/extension.ts";
 import type { Store } from "../shell/store.ts";
 import { EditDialog } from "./edit_dialog.ts";
-import { chooseFile } from "./files.ts";
 import { MoveDialog } from "./move_dialog.ts";
 import { OrganizeDialog } from "./organize_dialog.ts";
 import { type ChangeReply, offerUndo } from "./undo.ts";
@@ -24,7 +24,7 @@ export const rename: Action = (store, { kind, paths, model }) => {
 };
 
 const replacePreview: Action = async (store, { kind, model }) => {
-  const file = await chooseFile("image/*,video/mp4,video/webm,.jxl");
+  const [file] = await chooseFiles("image/*,video/mp4,video/webm,.jxl");
   if (!file) return;
   const form = new FormData();
   form.set("preview_file", file);

@@ -4,11 +4,12 @@ import type { VNode } from "preact";
 import type { BackupStatus, RestoreReply } from "../../src/http/routes/organize/backups.ts";
 import { Button } from "../components/button.ts";
 import { confirm } from "../components/dialog.ts";
+import { chooseFiles } from "../components/files.ts";
 import { Loaded } from "../components/states.ts";
 import { NumberSetting, SettingRow, SwitchSetting } from "../settings/rows.ts";
 import { useQuery } from "../shell/queries.ts";
 import { useStore } from "../shell/store.ts";
-import { chooseFile, download } from "./files.ts";
+import { saveReply } from "./requests.ts";
 
 export function BackupSettings(): VNode {
   const store = useStore(), { t, api, format, toast } = store;
@@ -20,7 +21,7 @@ export function BackupSettings(): VNode {
     await status.reload();
   };
   const restoreFile = async (): Promise<void> => {
-    const file = await chooseFile(".zip");
+    const [file] = await chooseFiles(".zip");
     if (file) await restore("backup/import", file);
   };
   const takeSnapshot = (): Promise<void> => api.post("backup/snapshot").then(status.reload);
@@ -39,7 +40,7 @@ export function BackupSettings(): VNode {
       snapshots.length > 0 ? snapshots.map(line) : html`<li class="settings-item muted">${t("backup.none")}</li>`
     }</ul>`;
   const transfer = html`
-    <${Button} icon=${Download} onClick=${() => download(store, "backup/export")} children=${t("backup.export")} />
+    <${Button} icon=${Download} onClick=${() => saveReply(store, "backup/export")} children=${t("backup.export")} />
     <${Button} icon=${Upload} onClick=${restoreFile} children=${t("backup.import")} />
   `;
   // The marks keep the path in order in a right-to-left line.

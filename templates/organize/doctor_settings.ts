@@ -6,7 +6,7 @@ import type { Diagnostics, RepairReply } from "../../src/http/routes/organize/ba
 import { Button } from "../components/button.ts";
 import { SettingRow } from "../settings/rows.ts";
 import { useStore } from "../shell/store.ts";
-import { download } from "./files.ts";
+import { saveReply } from "./requests.ts";
 
 type Diagnostic = Diagnostics["diagnostics"][number];
 
@@ -47,7 +47,7 @@ export function DoctorSettings(): VNode {
   const finding = (diagnostic: Diagnostic): VNode =>
     html`<${Finding} key=${diagnostic.id} diagnostic=${diagnostic} repair=${() => repair(diagnostic.id)} />`;
   const run = html`<${Button} icon=${Stethoscope} onClick=${check}>${t("doctor.run")}<//>`;
-  const saveBundle = (): Promise<void> => download(store, "doctor/export-bundle");
+  const saveBundle = (): Promise<void> => saveReply(store, "doctor/export-bundle");
   const bundle = html`<${Button} icon=${Download} onClick=${saveBundle}>${t("doctor.save_bundle")}<//>`;
   return html`
     <${SettingRow} label=${t("doctor.label")} hint=${t("doctor.hint")} children=${run} />

@@ -7,6 +7,7 @@ import type { DuplicatesReply } from "../../src/http/routes/duplicates.ts";
 import type { ModelItem } from "../../src/http/wire/model_item.ts";
 import { Button } from "../components/button.ts";
 import { Checkbox } from "../components/fields.ts";
+import { SomeOf } from "../components/some_of.ts";
 import { EmptyState, Loaded, Notice } from "../components/states.ts";
 import { MODELS_CHANGED } from "../models/browser.ts";
 import { filtersExcept } from "../models/list_query.ts";
@@ -14,7 +15,6 @@ import { useQuery } from "../shell/queries.ts";
 import { useStore } from "../shell/store.ts";
 import { ComparedModel, keyOf } from "./compared_model.ts";
 import { NameConflicts } from "./name_conflicts.ts";
-import { SomeOf } from "./some_of.ts";
 import { type ChangeReply, offerUndo } from "./undo.ts";
 
 interface Group {

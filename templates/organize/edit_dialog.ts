@@ -3,6 +3,7 @@ import type { VNode } from "preact";
 import { useId, useState } from "preact/hooks";
 import { Dialog } from "../components/dialog.ts";
 import { Field, Select, TextInput } from "../components/fields.ts";
+import { splitTags, TAG_SEPARATOR } from "../components/tags.ts";
 import type { ActionTarget } from "../shell/extension.ts";
 import type { Closable } from "../shell/layers.ts";
 import { useQuery } from "../shell/queries.ts";
@@ -11,15 +12,10 @@ import { closeWhenUnderWay } from "./requests.ts";
 import { type ChangeReply, offerUndo } from "./undo.ts";
 
 const MATURE_LEVELS = { "1": "PG", "2": "PG-13", "4": "R", "8": "X", "16": "XXX" };
-const TAG_SEPARATOR = /[,，、]/;
 
 /** An empty field leaves the models as they are. */
 const UNCHANGED = { add: "", remove: "", baseModel: "", mature: "", favorite: "", skipsRefresh: "" };
 type Form = typeof UNCHANGED;
-
-function tagsIn(text: string): string[] {
-  return text.split(TAG_SEPARATOR).map((tag) => tag.trim()).filter(Boolean);
-}
 
 function changesOf(form: Form): { set: object; add_tags: string[]; remove_tags: string[] } {
   const flag = (value: string): boolean | undefined => value ? value === "yes" : undefined;
@@ -29,7 +25,7 @@ function changesOf(form: Form): { set: object; add_tags: string[]; remove_tags: 
     favorite: flag(form.favorite),
     skip_metadata_refresh: flag(form.skipsRefresh),
   };
-  return { set, add_tags: tagsIn(form.add), remove_tags: tagsIn(form.remove) };
+  return { set, add_tags: splitTags(form.add), remove_tags: splitTags(form.remove) };
 }
 
 interface SuggestingProps {

@@ -4,12 +4,12 @@ import type { VNode } from "preact";
 import type { NameConflictsReply } from "../../src/http/routes/duplicates.ts";
 import type { ModelItem } from "../../src/http/wire/model_item.ts";
 import { Button } from "../components/button.ts";
+import { SomeOf } from "../components/some_of.ts";
 import { MODELS_CHANGED } from "../models/browser.ts";
 import { useQuery } from "../shell/queries.ts";
 import { useStore } from "../shell/store.ts";
 import { rename } from "./actions.ts";
 import { ComparedModel, keyOf } from "./compared_model.ts";
-import { SomeOf } from "./some_of.ts";
 import { type ChangeReply, offerUndo } from "./undo.ts";
 
 const kind = "loras";

@@ -1,5 +1,6 @@
 import { useEffect, useState } from "preact/hooks";
-import type { ApiError } from "../shell/api.ts";
+import { saveFile } from "../components/files.ts";
+import { apiAddress, type ApiError } from "../shell/api.ts";
 import type { Queried } from "../shell/queries.ts";
 import { type Store, useStore } from "../shell/store.ts";
 
@@ -34,4 +35,12 @@ export async function closeWhenUnderWay(store: Store, work: Promise<unknown>, cl
   await Promise.race([work, new Promise((resolve) => setTimeout(resolve, DIALOG_PATIENCE_MS))]);
   close();
   await store.attempt(() => work);
+}
+
+/** Saves the reply to a POST, under the name that the server gives it. */
+export async function saveReply({ t }: Store, path: string): Promise<void> {
+  const response = await fetch(apiAddress(path), { method: "POST" }).catch(() => undefined);
+  if (!response?.ok) throw new Error((await response?.json().catch(() => undefined))?.error ?? t("common.unreachable"));
+  const [, name] = /filename="(.+)"/.exec(response.headers.get("Content-Disposition") ?? "") ?? [];
+  saveFile(await response.blob(), name);
 }

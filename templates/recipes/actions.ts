@@ -17,13 +17,14 @@ import type { Mended } from "../../src/http/routes/recipes/repairs.ts";
 import type { RecipeItem } from "../../src/http/routes/recipes/wire.ts";
 import { type Mode, sendLoras, sendWorkflow } from "../comfy/send.ts";
 import { askText } from "../components/dialog.ts";
+import { download } from "../components/files.ts";
+import { splitTags } from "../components/tags.ts";
 import { offerUndo } from "../organize/undo.ts";
 import { apiAddress } from "../shell/api.ts";
 import type { MenuEntry, MenuItem } from "../shell/layers.ts";
 import type { Store } from "../shell/store.ts";
 import { recipeRoute } from "./addresses.ts";
 import { EditDialog, MoveDialog } from "./dialogs.ts";
-import { download, splitTags } from "./files.ts";
 
 interface Changed {
   operation_id: string | null;

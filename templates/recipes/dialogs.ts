@@ -10,11 +10,11 @@ import { Dialog } from "../components/dialog.ts";
 import { Field, SearchInput, Select, TextInput } from "../components/fields.ts";
 import { MATURE_LEVELS, Media } from "../components/media.ts";
 import { Loaded } from "../components/states.ts";
+import { splitTags } from "../components/tags.ts";
 import { previewOf } from "../models/card.ts";
 import type { Closable } from "../shell/layers.ts";
 import { useQuery } from "../shell/queries.ts";
 import { useStore } from "../shell/store.ts";
-import { splitTags } from "./files.ts";
 
 type Runs<Value> = Closable & { run(value: Value): Promise<unknown> };
 

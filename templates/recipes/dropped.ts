@@ -1,3 +1,4 @@
+import { chooseFiles } from "../components/files.ts";
 import type { Store } from "../shell/store.ts";
 import { NeedsDialog } from "./needs_dialog.ts";
 import { UploadDialog } from "./upload_dialog.ts";
@@ -16,8 +17,6 @@ export function openFiles({ layers, t }: Store, files: File[]): void {
   else if (files[0]) throw new Error(t("needs.too_large", { name: files[0].name }));
 }
 
-export function chooseFiles(store: Store): void {
-  const input = Object.assign(document.createElement("input"), { type: "file", accept: READABLE, multiple: true });
-  input.onchange = () => store.attempt(() => openFiles(store, [...input.files!]));
-  input.click();
+export async function pickAndOpen(store: Store): Promise<void> {
+  openFiles(store, await chooseFiles(READABLE, { multiple: true }));
 }

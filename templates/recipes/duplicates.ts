@@ -6,6 +6,7 @@ import type { DuplicateGroups } from "../../src/http/routes/recipes/list.ts";
 import { Button } from "../components/button.ts";
 import { Switch } from "../components/fields.ts";
 import { Media } from "../components/media.ts";
+import { SomeOf } from "../components/some_of.ts";
 import { EmptyState, Loaded } from "../components/states.ts";
 import { useQuery } from "../shell/queries.ts";
 import { useStore } from "../shell/store.ts";
@@ -51,17 +52,14 @@ function DuplicateGroup({ group: { type, key, recipes } }: { group: Group }): VN
 export function RecipeDuplicates(): VNode {
   const { t } = useStore();
   const [withPrompt, setWithPrompt] = useState(true);
-  const [shown, setShown] = useState(STEP);
   const query = useQuery<DuplicateGroups>("recipes/find-duplicates", { include_prompt: withPrompt }, {
     refreshOn: ["recipes_changed"],
   });
+  const draw = (group: Group): VNode => html`<${DuplicateGroup} key=${group.type + group.key} group=${group} />`;
   const groups = ({ duplicate_groups: all }: DuplicateGroups): VNode =>
     all.length === 0
       ? html`<${EmptyState} icon=${PackageCheck} title=${t("empty.shelf")} hint=${t("recipes.duplicates_hint")} />`
-      : html`
-        ${all.slice(0, shown).map((group) => html`<${DuplicateGroup} key=${group.type + group.key} group=${group} />`)}
-        ${all.length > shown && html`<${Button} onClick=${() => setShown(shown + STEP)}>${t("common.show_more")}<//>`}
-      `;
+      : html`<${SomeOf} items=${all} draw=${draw} />`;
   return html`
     <div class="stack results">
       <${Switch} label=${t("recipes.same_prompt")} checked=${withPrompt} onValue=${setWithPrompt} />

@@ -7,10 +7,10 @@ import { Dialog } from "../components/dialog.ts";
 import { Checkbox, Field, Select, TextInput } from "../components/fields.ts";
 import { pickFolder } from "../components/folder_picker.ts";
 import { Tabs } from "../components/tabs.ts";
+import { splitTags } from "../components/tags.ts";
 import type { Closable } from "../shell/layers.ts";
 import { useStore } from "../shell/store.ts";
 import { FolderField } from "./dialogs.ts";
-import { splitTags } from "./files.ts";
 import { ImportReport } from "./import_report.ts";
 
 const CONCURRENCIES = Array.from(

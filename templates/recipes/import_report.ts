@@ -5,12 +5,12 @@ import type { ImportedItem, ImportProgress } from "../../src/http/routes/recipes
 import { Badge } from "../components/badge.ts";
 import { Button } from "../components/button.ts";
 import { Dialog } from "../components/dialog.ts";
+import { saveFile } from "../components/files.ts";
 import { Loaded, Progress } from "../components/states.ts";
 import { undoOperation } from "../organize/undo.ts";
 import type { Closable } from "../shell/layers.ts";
 import { useQuery } from "../shell/queries.ts";
 import { useStore } from "../shell/store.ts";
-import { saveText } from "./files.ts";
 
 const ROUTE = "recipes/batch-import/progress";
 const COUNTS = ["total", "success", "skipped", "failed"] as const;
@@ -92,7 +92,7 @@ export function ImportReport({ id, close }: Closable & { id: string }): VNode {
     ${progress.history_id && html`<${Button} variant="quiet" icon=${Undo2} onClick=${undo}>${t("common.undo")}<//>`}
     <span class="grow"></span>
     <${Button} icon=${Copy} onClick=${() => copy(asText())}>${t("common.copy")}<//>
-    <${Button} icon=${FileDown} onClick=${() => saveText(asCsv(), "import.csv")}>${t("import.export")}<//>
+    <${Button} icon=${FileDown} onClick=${() => saveFile(asCsv(), "import.csv")}>${t("import.export")}<//>
     <${Button} variant="primary" onClick=${() => close()}>${t("import.done")}<//>
   `;
   return html`

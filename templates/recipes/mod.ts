@@ -29,7 +29,7 @@ export const RECIPES: Extension = {
   commands: [{
     label: "needs.open",
     icon: FileSearch,
-    run: async (store) => (await import("./dropped.ts")).chooseFiles(store),
+    run: async (store) => (await import("./dropped.ts")).pickAndOpen(store),
   }, {
     label: "import.title",
     icon: FolderInput,

@@ -6,6 +6,7 @@ import type { LocalCopy, NeedsReply } from "../../src/http/routes/recipes/needs.
 import type { Saved } from "../../src/http/routes/recipes/saving.ts";
 import { Button } from "../components/button.ts";
 import { Dialog } from "../components/dialog.ts";
+import { saveFile } from "../components/files.ts";
 import { EmptyState, Loaded, Notice } from "../components/states.ts";
 import { offerUndo } from "../organize/undo.ts";
 import type { ApiError } from "../shell/api.ts";
@@ -13,7 +14,7 @@ import type { Closable } from "../shell/layers.ts";
 import { useRefresh } from "../shell/queries.ts";
 import { useStore } from "../shell/store.ts";
 import { recipesAddress } from "./addresses.ts";
-import { formWith, saveText } from "./files.ts";
+import { formWith } from "./files.ts";
 import { ModelList } from "./model_list.ts";
 import { GenerationSettings } from "./parameters.ts";
 
@@ -36,7 +37,7 @@ export function NeedsDialog({ file, close }: Closable & { file: File }): VNode {
   };
   const saveCopy = async (): Promise<void> => {
     const { text, renamed } = await api.post<LocalCopy>(`needs/local-copy?look_up=${state.lookedUp}`, formWith(file));
-    saveText(text, `${file.name.replace(/\.\w+$/, "")}.local.json`);
+    saveFile(text, `${file.name.replace(/\.\w+$/, "")}.local.json`);
     toast(t("needs.copy_saved", { count: renamed.length }));
   };
 

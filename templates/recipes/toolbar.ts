@@ -19,7 +19,7 @@ import { useKeys } from "../shell/keys.ts";
 import type { MenuItem } from "../shell/layers.ts";
 import { type Store, useStore } from "../shell/store.ts";
 import { mend } from "./actions.ts";
-import { chooseFiles } from "./dropped.ts";
+import { pickAndOpen } from "./dropped.ts";
 import { activeFilters, SEARCH_FIELDS, toggleFilter, withoutFilters } from "./filters.ts";
 import { ImportDialog } from "./import_dialog.ts";
 
@@ -103,7 +103,7 @@ export function RecipeToolbar({ total, toggleSidebar }: { total?: number; toggle
       <${IconButton} icon=${Ellipsis} label=${t("common.more_actions")} aria-haspopup="menu"
         onClick=${(event: MouseEvent) => layers.openMenu(event, more)} />
       <${Button} icon=${FileSearch} class="collapses" title=${t("needs.open")}
-        onClick=${() => chooseFiles(store)}><span>${t("needs.open_short")}</span><//>
+        onClick=${() => void store.attempt(() => pickAndOpen(store))}><span>${t("needs.open_short")}</span><//>
       <${Button} icon=${FolderInput} class="collapses" title=${t("import.title")}
         onClick=${() => openImport(store)}><span>${t("import.start")}</span><//>
     </div>

@@ -6,10 +6,11 @@ import type { Saved } from "../../src/http/routes/recipes/saving.ts";
 import { Dialog } from "../components/dialog.ts";
 import { Field, TextInput } from "../components/fields.ts";
 import { Progress } from "../components/states.ts";
+import { splitTags } from "../components/tags.ts";
 import { offerUndo } from "../organize/undo.ts";
 import type { Closable } from "../shell/layers.ts";
 import { useStore } from "../shell/store.ts";
-import { formWith, splitTags } from "./files.ts";
+import { formWith } from "./files.ts";
 
 /** Imports pictures from the browser's own machine, which may not be the server's. */
 export function UploadDialog({ files, close }: Closable & { files: File[] }): VNode {

@@ -1,8 +1,9 @@
 import type { SettingsSection } from "../shell/extension.ts";
+import { simplified } from "../shell/i18n.ts";
 import type { Store } from "../shell/store.ts";
 
 function plain(text: string): string {
-  return text.normalize("NFKD").replace(/\p{M}/gu, "").replaceAll("_", " ").toLowerCase();
+  return simplified(text).replaceAll("_", " ");
 }
 
 /** Whether each word of the page's search is in one of the texts. False while nothing is searched for. */

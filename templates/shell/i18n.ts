@@ -17,6 +17,11 @@ export function directionOf(language: string): "ltr" | "rtl" {
   return language === "he" ? "rtl" : "ltr";
 }
 
+/** Without case and accents, for finding a label by what is typed. */
+export function simplified(text: string): string {
+  return text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
+}
+
 const BYTE_UNITS = ["B", "KB", "MB", "GB", "TB"];
 
 /** Numbers, sizes and times in the user's language. */

@@ -3,8 +3,9 @@ import { useLatest } from "./queries.ts";
 import { useStore } from "./store.ts";
 
 export function isTyping({ target }: Event): boolean {
-  return target instanceof Element &&
-    target.matches("textarea, select, [contenteditable], input:not([type=checkbox], [type=radio], [type=button])");
+  const fields = "textarea, select, [contenteditable], input:not([type=checkbox], [type=radio], [type=button])";
+  // A paste is aimed at the paragraph inside an editable element.
+  return target instanceof Element && target.closest(fields) !== null;
 }
 
 /** Such as `ArrowUp`, `c`, `?` or `mod+k`. A letter of a non-Latin layout counts as the Latin one on its key. */

@@ -6,6 +6,7 @@ import { savedFilters } from "../models/saved_filters.ts";
 import { displayName } from "../models/text.ts";
 import { kindAddress, kindAt, MAIN_KINDS, modelAddress } from "../shell/addresses.ts";
 import { useExtensions } from "../shell/extensions.ts";
+import { simplified } from "../shell/i18n.ts";
 import type { Icon } from "../shell/layers.ts";
 import { useStore } from "../shell/store.ts";
 
@@ -19,10 +20,6 @@ export interface Entry {
   icon?: Icon;
   model?: ModelItem;
   run(): unknown;
-}
-
-function simplified(text: string): string {
-  return text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
 }
 
 export function useCommands(typed: string): Entry[] {

@@ -1,8 +1,8 @@
 import { html } from "htm/preact";
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import { Button } from "../components/button.ts";
 import { useStore } from "../shell/store.ts";
+import { Button } from "./button.ts";
 
 const STEP = 25;
 

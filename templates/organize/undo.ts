@@ -31,8 +31,9 @@ export async function undoOperation(store: Store, id: string): Promise<boolean> 
 /** Tells what was done, with Undo, and which items failed. */
 export function offerUndo(store: Store, message: string, ...replies: ChangeReply[]): void {
   const ids = replies.flatMap(({ operation_id }) => operation_id ?? []);
-  const undo = async (): Promise<void> => {
-    for (const id of ids.toReversed()) await undoOperation(store, id);
+  const undo = async (): Promise<boolean> => {
+    const outcomes = await Array.fromAsync(ids.toReversed(), (id) => undoOperation(store, id));
+    return outcomes.every(Boolean);
   };
   if (ids.length > 0) store.toast(message, undo);
   else if (!replies.some(({ failure_count }) => failure_count)) store.toast(store.t("change.none"));

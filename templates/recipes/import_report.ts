@@ -44,9 +44,9 @@ export function ImportReport({ id, close }: Closable & { id: string }): VNode {
       .map((row) => row.map(csvCell).join(",") + "\r\n").join("");
   const cancel = (): Promise<void> => api.post("recipes/batch-import/cancel", { operation_id: id }).then(live.reload);
   const undo = async (): Promise<void> => {
-    await undoOperation(store, progress!.history_id!);
+    const isUndone = await undoOperation(store, progress!.history_id!);
     close();
-    toast(t("common.undone"));
+    if (isUndone) toast(t("common.undone"));
   };
 
   const ended = (["failed", "skipped", "success"] as const)

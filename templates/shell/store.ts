@@ -69,9 +69,10 @@ export class Store {
   kindTitle = (id: string): string =>
     this.boot.messages[`kind.${id}`] ?? this.kinds.value.find((kind) => kind.id === id)?.title ?? id;
 
-  /** With `undo`, the toast offers it. */
+  /** With `undo`, the toast offers it. An undo that gives false has failed in part, and has said so itself. */
   toast = (message: string, undo?: () => Promise<unknown>): void => {
-    const run = (): Promise<unknown> => this.attempt(() => undo!().then(() => this.toast(this.t("common.undone"))));
+    const run = (): Promise<unknown> =>
+      this.attempt(async () => await undo!() !== false && this.toast(this.t("common.undone")));
     this.layers.toast({ message, action: undo && { label: this.t("common.undo"), run } });
   };
 

@@ -90,6 +90,21 @@ describe("the pages", () => {
     expect(await app.disk.files("loras")).toEqual(["art/new/ink.metadata.json", "art/new/ink.safetensors"]);
   });
 
+  it("do not call an undo done that failed in part", async () => {
+    await using app = await testApp({ ...model("loras/ink", {}), ...model("loras/wash", {}) });
+    await using tab = await open(app);
+    const { page } = tab;
+    await page.keyboard.press("Control+a");
+    await press(page, "Move to the trash");
+    await page.getByRole("dialog").getByRole("button", { name: "Move to the trash" }).click();
+    await sees(page, "Moved 2 models to the trash");
+    await app.disk.write({ "loras/ink.safetensors": lora() });
+    await press(page, "Undo");
+    await sees(page, "already exists");
+    expect(await page.locator(".toast").allTextContents()).toEqual([expect.stringContaining("ink.safetensors")]);
+    await lists(app, [{ file_name: "wash" }]);
+  });
+
   it("show the plan before organising, and duplicates side by side", async () => {
     const bytes = lora();
     await using app = await testApp({

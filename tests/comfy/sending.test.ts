@@ -1,6 +1,11 @@
+import { entry, GLOW, INK, recipe, recipeApp } from "../recipes/support.ts";
+import { useBrowser } from "../support/browser.ts";
 import { model } from "../support/fixtures.ts";
 import { type TestApp, testApp } from "../support/test_app.ts";
 import { describe, eventually, expect, it } from "../support/testing.ts";
+import { sendFromCard } from "./support.ts";
+
+const open = useBrowser();
 
 const LOADER = { node_id: 4, graph_id: "root", capabilities: { supports_lora: true } };
 
@@ -54,5 +59,20 @@ describe("sending to ComfyUI", () => {
         { event: "trigger_word_update", id: 5, graph_id: "root", message: "a,, b, c" },
       ])
     );
+  });
+
+  it("takes a recipe's LoRAs from its menu, and says when no ComfyUI is there", async () => {
+    await using app = await recipeApp(recipe("Port", { loras: [entry("ink", INK, 0.6), entry("glow", GLOW)] }));
+    await using tab = await open(app, "/loras/recipes");
+    const { page } = tab;
+    tab.expectErrors(/503/);
+    await sendFromCard(page, "Port");
+    await page.getByText("No ComfyUI is attached").waitFor();
+
+    await using comfy = await attach(app, [LOADER]);
+    await sendFromCard(page, "Port");
+    await page.getByText("Sent to ComfyUI").waitFor();
+    const lora_code = expect.stringMatching(/^<lora:ink:0\.6> <lora:glow:1(\.0)?>$/);
+    expect(comfy.received).toEqual([{ event: "lora_code_update", id: 4, graph_id: "root", lora_code, mode: "append" }]);
   });
 });

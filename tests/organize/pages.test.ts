@@ -1,6 +1,7 @@
 import { Buffer } from "node:buffer";
 import type { Page } from "playwright-core";
 import { useBrowser } from "../support/browser.ts";
+import { watchDesktop } from "../support/desktop.ts";
 import { lora, model, PNG } from "../support/fixtures.ts";
 import { type TestApp, testApp } from "../support/test_app.ts";
 import { describe, eventually, expect, it } from "../support/testing.ts";
@@ -103,6 +104,38 @@ describe("the pages", () => {
     await sees(page, "already exists");
     expect(await page.locator(".toast").allTextContents()).toEqual([expect.stringContaining("ink.safetensors")]);
     await lists(app, [{ file_name: "wash" }]);
+  });
+
+  it("show a model's folder, or copy its path on another machine", async () => {
+    await using app = await testApp(model("loras/art/ink", {}), { settings: { trusted_clients: ["127.0.0.1"] } });
+    await using tab = await open(app);
+    using desktop = watchDesktop();
+    const { page } = tab, folder = app.disk.path("loras/art");
+    await onCard(page, "ink", "Show in its folder");
+    await eventually(() => expect(desktop.opened).toEqual([folder]));
+
+    await page.setExtraHTTPHeaders({ "X-Forwarded-For": "192.0.2.7" });
+    await onCard(page, "ink", "Show in its folder");
+    await sees(page, "Copied");
+    expect([await tab.clipboard(), desktop.opened]).toEqual([folder, [folder]]);
+  });
+
+  it("forget one missing model, and leave its side files", async () => {
+    await using app = await testApp({
+      ...model("loras/ink", {}),
+      ...model("loras/wash", {}),
+      ...model("loras/oil", {}),
+    });
+    for (const name of ["ink", "wash"]) await app.disk.remove(`loras/${name}.safetensors`);
+    await app.rescan();
+    const before = await app.disk.snapshot("loras");
+    await using tab = await open(app, "/loras?shelf=missing");
+    const { page } = tab;
+    await onCard(page, "ink", "Forget this model");
+    await page.getByRole("dialog").getByRole("button", { name: "Forget this model" }).click();
+    await page.getByRole("article").filter({ hasText: "ink" }).waitFor({ state: "detached" });
+    expect((await app.get("loras/missing")).items).toMatchObject([{ file_name: "wash" }]);
+    expect(await app.disk.snapshot("loras")).toEqual(before);
   });
 
   it("show the plan before organising, and duplicates side by side", async () => {

@@ -1,9 +1,11 @@
 /** One download, from its request to a model with its metadata. */
+import { aborted } from "node:util";
 import { explaining } from "../files/failures.ts";
 import { exists } from "../files/folders.ts";
 import { Locks } from "../files/locks.ts";
 import { tryStat, unlessAbsent } from "../files/read.ts";
 import { AppError, causeOf } from "../formats/errors.ts";
+import { KINDS } from "../formats/kinds.ts";
 import { below, splitFolder, stemOf } from "../formats/paths.ts";
 import { fold } from "../formats/text.ts";
 import { pathOf } from "../library/edit/model_locks.ts";
@@ -48,7 +50,7 @@ export class Downloader {
 
     // Two links may lead to one file. The second download then finds it in the library.
     using _ = await this.#turnFor(offer.sha256 ?? offer.sources[0]!.url, signal);
-    const copy = await copyInLibrary(this.services, offer, signal);
+    const copy = await this.#leftBy(row, offer, signal) ?? await copyInLibrary(this.services, offer, signal);
     if (copy) {
       const model = copy.civitai.id || !copy.root.online ? copy : (await this.#describe(copy, offer)).model;
       return { status: "completed", reason: ALREADY_EXISTS, file_path: model.path };
@@ -71,6 +73,21 @@ export class Downloader {
     signal.addEventListener("abort", () => reject(signal.reason));
     void this.#locks.acquire(key).then((held) => signal.aborted ? held[Symbol.dispose]() : resolve(held));
     return await promise;
+  }
+
+  /**
+   * A run that was killed may have named its file, which the index then learns of from the scan at start.
+   * A file with a published hash is found by that; one without, only by the row.
+   */
+  async #leftBy({ file_path, part_path }: Download, offer: Offer, signal: AbortSignal): Promise<Model | undefined> {
+    const { scanner, models } = this.services.library;
+    if (!file_path || (part_path && await exists(part_path))) return undefined;
+    await Promise.race([
+      Promise.allSettled(KINDS.map((kind) => scanner.running(kind)?.finished)),
+      aborted(signal, this),
+    ]);
+    signal.throwIfAborted();
+    return offer.sha256 || part_path ? undefined : await models.at(file_path).catch(() => undefined);
   }
 
   #description({ version, facts, fileName, size }: Offer): DownloadChange {

@@ -1,3 +1,4 @@
+import { DatabaseSync } from "node:sqlite";
 import { denoiserShapes, file } from "../identify/support.ts";
 import { lora, model, sha256, utf8 } from "../support/fixtures.ts";
 import { StandIn } from "../support/stand_in.ts";
@@ -68,6 +69,26 @@ describe("a download", () => {
     expect(ranges(net)).toEqual([undefined, "bytes=5000-"]);
     expect(await Deno.readFile(app.disk.path(INK))).toEqual(bytes);
   });
+
+  for (const [name, hashes] of [["with", undefined], ["without", {}]] as const) {
+    it(`is not made twice after a kill between naming a file ${name} a published hash and listing it`, async () => {
+      await using net = await StandIn.start();
+      net.publish({ id: 1, versions: [{ files: [{ name: fileName, bytes, ...hashes && { hashes } }] }] });
+      await using app = await testApp(EMPTY, net.options());
+      net.storage.fail(/files/, { stallAfter: 5000 });
+      const id = await enqueue(app, 1);
+      await untilBytes(app, id, 5000);
+      await app.restart(async () => {
+        await app.disk.remove(`${INK}.part`);
+        await app.disk.write({ [INK]: bytes });
+        using database = new DatabaseSync(app.disk.path("data/library.db"));
+        if (hashes) database.exec("UPDATE downloads SET part_path = NULL");
+      });
+      expect(await app.services.online.downloads.finished(id)).toMatchObject({ status: "completed" });
+      expect(await app.list()).toMatchObject([{ file_name: "ink", model_name: "Ink Wash" }]);
+      expect(ranges(net)).toHaveLength(1);
+    });
+  }
 
   it("gives the right file whatever unfinished file it finds and wherever it is cut", async () => {
     await using net = await StandIn.start();

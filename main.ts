@@ -6,10 +6,9 @@ import { interruption, prepareProcess, realTerminal } from "./src/cli/process.ts
 
 const program = Deno.build.standalone ? Deno.execPath() : fileURLToPath(Deno.mainModule);
 
-prepareProcess();
-
 Deno.exit(
   await runCli(Deno.args, {
+    ...prepareProcess(),
     host: { env: Deno.env.toObject(), appFolder: dirname(program), assets: createAssets() },
     terminal: realTerminal(),
     interrupted: interruption(),

@@ -5,6 +5,7 @@ import { Log } from "./config/log.ts";
 import { AccessToken } from "./config/secrets.ts";
 import { Settings } from "./config/settings.ts";
 import { importUpstreamSettings } from "./config/upstream.ts";
+import { BulkWriter } from "./db/bulk_writer.ts";
 import { Checkpoints } from "./db/checkpoints.ts";
 import { databaseFile, openDatabase } from "./db/database.ts";
 import { QueryMemo } from "./db/memo.ts";
@@ -62,14 +63,16 @@ async function openFoundation(
   );
   for (const warning of settings.view.warnings) log.warn(`${settings.file}: ${warning}`);
 
-  const db = closing.adopt(await openDatabase(data.path, log), (opened) => opened.destroy());
+  const connection = closing.adopt(await openDatabase(data.path, log), ({ db }) => db.destroy());
+  const { db } = connection;
   const workers = closing.use(new Workers(() => host.assets.workerScript()));
   const cleanup = closing.use(new AsyncDisposableStack());
   const events = new Events();
   const jobs = closing.adopt(new Jobs(events, log), (started) => started.stop());
   const checkpoints = new Checkpoints(databaseFile(data.path), workers.database);
+  const bulk = new BulkWriter(connection, data.path, workers.writer);
   const memo = new QueryMemo(db, databaseFile(data.path), workers.database);
-  return { host, data, log, settings, db, memo, checkpoints, events, jobs, workers, cleanup };
+  return { host, data, log, settings, db, bulk, memo, checkpoints, events, jobs, workers, cleanup };
 }
 
 /** The caller holds the data folder's lock. */

@@ -2,6 +2,7 @@ import type { DataFolder } from "./config/data_folder.ts";
 import type { Host } from "./config/host.ts";
 import type { Log } from "./config/log.ts";
 import type { Settings } from "./config/settings.ts";
+import type { BulkWriter } from "./db/bulk_writer.ts";
 import type { Checkpoints } from "./db/checkpoints.ts";
 import type { Database } from "./db/database.ts";
 import type { QueryMemo } from "./db/memo.ts";
@@ -16,6 +17,7 @@ export interface Foundation {
   log: Log;
   settings: Settings;
   db: Database;
+  bulk: BulkWriter;
   memo: QueryMemo;
   checkpoints: Checkpoints;
   events: Events;

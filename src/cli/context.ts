@@ -12,6 +12,8 @@ export interface Terminal {
 export interface CliContext {
   host: Host;
   terminal: Terminal;
+  /** Puts off giving free memory back to the system. */
+  keepMemoryWhile?(condition: () => boolean): void;
   /** Aborted by Ctrl-C. */
   interrupted: AbortSignal;
   /** Makes the program exit with 1 once the command has printed its result. */

@@ -1,20 +1,23 @@
 /** The real process, as commands see it. */
 import { allocatorTrimmer, heapTrimmer } from "../workers/heap.ts";
-import type { Terminal } from "./context.ts";
+import type { CliContext, Terminal } from "./context.ts";
 
 const HEAP_CHECK_MS = 100;
 
-export function prepareProcess(): void {
+export function prepareProcess(): Pick<CliContext, "keepMemoryWhile"> {
   // A fault in background work must not end the server, and with it a move or a download.
   addEventListener("unhandledrejection", (event) => {
     event.preventDefault();
     console.error("Unexpected error:", event.reason);
   });
   const [trimHeap, trimAllocator] = [heapTrimmer(), allocatorTrimmer()];
+  let isBusy = (): boolean => false;
   setInterval(() => {
+    if (isBusy()) return;
     trimHeap();
     trimAllocator?.();
   }, HEAP_CHECK_MS);
+  return { keepMemoryWhile: (condition) => isBusy = condition };
 }
 
 function writer(stream: typeof Deno.stdout): (text: string) => void {

@@ -74,6 +74,12 @@ async function joinRunning(
   if (options.open ?? modeOf(context.host) === "standalone") openOnDesktop(`${running.url}/loras`);
 }
 
+function startWork(app: App, { keepMemoryWhile }: CliContext): void {
+  // While workers take every core, a full collection would hold up replies for a quarter of a second.
+  keepMemoryWhile?.(() => app.jobs.running().length > 0);
+  app.start();
+}
+
 async function serve(context: CliContext, data: DataFolder, folders: string[], options: ServeOptions): Promise<void> {
   const { host, terminal, interrupted } = context;
   const owner = await claim(data, context);
@@ -84,7 +90,7 @@ async function serve(context: CliContext, data: DataFolder, folders: string[], o
   await using app = await createApp(host, data, { folders, importUpstream: !options.demo, echo });
   if (!isLoopback(options.host)) await app.token.value();
   await using server = await startServer(app, options);
-  app.start();
+  startWork(app, context);
   await lock.publish({ url: server.url, secret: server.secret, pid: Deno.pid, temporary: false });
   terminal.out(await greeting(app, server, options));
   if (wantsBrowser(context, options)) openOnDesktop(`${server.url}/loras`);
@@ -107,7 +113,7 @@ async function serveComfyUI(context: CliContext, data: DataFolder, folders: Fold
   await using app = await createApp(host, data, { installations, echo: (line) => terminal.err(line + "\n") });
   await app.settings.edit((document) => withComfyFolders(document, folders));
   await using server = await startServer(app, { port: 0 });
-  app.start();
+  startWork(app, context);
   await lock.publish({ url: server.url, secret: server.secret, pid: Deno.pid, temporary: false });
   terminal.out(handshake(server, false));
   if (!interrupted.aborted) await once(interrupted, "abort");

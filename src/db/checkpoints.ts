@@ -1,9 +1,6 @@
 import { tryStat } from "../files/read.ts";
-import { MIB } from "../formats/limits.ts";
 import type { WorkerPool } from "../workers/pool.ts";
-
-/** Equal to the size to which SQLite cuts the log back, so a larger file means that much is waiting in it. */
-const LOG_BYTES = 64 * MIB;
+import { LOG_BYTES } from "./pragmas.ts";
 
 /** Keeps the write-ahead log short during bulk writes, without making the request thread wait for the disk. */
 export class Checkpoints {
@@ -11,7 +8,11 @@ export class Checkpoints {
 
   /** Call between the batches of a long write. */
   async keepUp(): Promise<void> {
-    if (((await tryStat(`${this.file}-wal`))?.size ?? 0) > LOG_BYTES) await this.run();
+    if (await this.isDue()) await this.run();
+  }
+
+  async isDue(): Promise<boolean> {
+    return ((await tryStat(`${this.file}-wal`))?.size ?? 0) > LOG_BYTES;
   }
 
   run(): Promise<void> {

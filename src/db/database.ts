@@ -6,23 +6,19 @@ import { AppError, messageOf } from "../formats/errors.ts";
 import { below } from "../formats/paths.ts";
 import { sqliteDialect } from "./driver.ts";
 import { migrate, refuseIfNewer } from "./migrate.ts";
+import { WRITER_PRAGMAS } from "./pragmas.ts";
 import type { Tables } from "./tables.ts";
 
 export type Database = Kysely<Tables>;
 
+export interface Connection {
+  db: Database;
+  beforeWrite?(): Promise<void>;
+}
+
 export function databaseFile(dataFolder: string): string {
   return below(dataFolder, "library.db");
 }
-
-// Bulk writers checkpoint from a worker; the automatic checkpoint is only a backstop, at 256 MiB.
-const PRAGMAS = `
-  PRAGMA journal_mode = WAL;
-  PRAGMA synchronous = NORMAL;
-  PRAGMA busy_timeout = 5000;
-  PRAGMA cache_size = -8000;
-  PRAGMA temp_store = MEMORY;
-  PRAGMA wal_autocheckpoint = 65536;
-  PRAGMA journal_size_limit = 67108864;`;
 
 export function isDamage(error: unknown): boolean {
   return /database disk image is malformed|file is not a database|malformed database schema/.test(messageOf(error));
@@ -42,20 +38,24 @@ export function markDamaged(dataFolder: string, finding: string): AppError {
   );
 }
 
-function explainedIn(dataFolder: string, error: unknown): unknown {
+export function explainedIn(dataFolder: string, error: unknown): unknown {
   if (isDamage(error)) return markDamaged(dataFolder, messageOf(error));
   if (!/database or disk is full/.test(messageOf(error))) return error;
   return new AppError("conflict", `The drive of the data folder ${dataFolder} is full. Free some space on it.`);
 }
 
-async function open(dataFolder: string): Promise<Database> {
+async function open(dataFolder: string): Promise<Connection> {
   const sqlite = new DatabaseSync(databaseFile(dataFolder));
   try {
-    const db = new Kysely<Tables>({ dialect: sqliteDialect(sqlite, (error) => explainedIn(dataFolder, error)) });
-    await refuseIfNewer(db, databaseFile(dataFolder));
-    sqlite.exec(PRAGMAS);
-    await migrate(db, dataFolder);
-    return db;
+    const dialect = sqliteDialect(sqlite, {
+      explain: (error) => explainedIn(dataFolder, error),
+      beforeWrite: () => connection.beforeWrite?.(),
+    });
+    const connection: Connection = { db: new Kysely<Tables>({ dialect }) };
+    await refuseIfNewer(connection.db, databaseFile(dataFolder));
+    sqlite.exec(WRITER_PRAGMAS);
+    await migrate(connection.db, dataFolder);
+    return connection;
   } catch (error) {
     sqlite.close();
     throw error;
@@ -63,7 +63,7 @@ async function open(dataFolder: string): Promise<Database> {
 }
 
 /** Opens the database at the current version. A damaged one is set aside; one from a newer version is refused. */
-export async function openDatabase(dataFolder: string, log: Log): Promise<Database> {
+export async function openDatabase(dataFolder: string, log: Log): Promise<Connection> {
   const file = databaseFile(dataFolder);
   const marker = rebuildMarker(dataFolder);
   try {

@@ -9,8 +9,15 @@ interface Prepared {
   returnsRows: boolean;
 }
 
-/** Kysely on Deno's built-in SQLite, with prepared statements kept for the next time. `explain` rewords errors. */
-export function sqliteDialect(sqlite: DatabaseSync, explain: (error: unknown) => unknown): Dialect {
+export interface DriverHooks {
+  /** Rewords an error. */
+  explain(error: unknown): unknown;
+  /** SQLite itself would wait for another writer by blocking the thread. */
+  beforeWrite(): Promise<void> | undefined;
+}
+
+/** Kysely on Deno's built-in SQLite, with prepared statements kept for the next time. */
+export function sqliteDialect(sqlite: DatabaseSync, { explain, beforeWrite }: DriverHooks): Dialect {
   addFunctions(sqlite);
   const statements = new LRUCache<string, Prepared>({
     max: 200,
@@ -21,9 +28,10 @@ export function sqliteDialect(sqlite: DatabaseSync, explain: (error: unknown) =>
   });
   return new GenericSqliteDialect(() => ({
     db: sqlite,
-    query(_isSelect, sql, parameters = []) {
+    async query(_isSelect, sql, parameters = []) {
       // After some failures SQLite has rolled back by itself, and a second rollback would hide the first error.
       if (sql === "rollback" && !sqlite.isTransaction) return { rows: [] };
+      if (!/^\s*select\b/i.test(sql)) await beforeWrite();
       try {
         const { statement, returnsRows } = statements.memo(sql);
         const values = parameters as SQLInputValue[];

@@ -18,7 +18,8 @@ export class QueryMemo {
 
   constructor(private readonly db: Database, private readonly file: string, private readonly pool: WorkerPool) {
     this.#stateQuery = sql<{ changes: number; lastId: number | null }>`
-      SELECT total_changes() AS changes, (SELECT max(id) FROM models) AS lastId`.compile(db);
+      SELECT total_changes() + data_version AS changes, (SELECT max(id) FROM models) AS lastId
+      FROM pragma_data_version`.compile(db);
   }
 
   /** For a query that an index answers, or that a page of models waits for. */

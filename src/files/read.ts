@@ -4,6 +4,7 @@ import type { ByteSource } from "../formats/safetensors.ts";
 import { decodeText } from "../formats/text.ts";
 
 const START_BYTES = 16 * 1024;
+const SMALL_FILE = new Uint8Array(128 * 1024);
 
 export function isAbsent(error: unknown): boolean {
   return error instanceof Deno.errors.NotFound || error instanceof Deno.errors.NotADirectory;
@@ -86,10 +87,18 @@ export function readBytesSync(path: string, limit: number, name = path): Uint8Ar
   return readInto(file, new Uint8Array(info.size));
 }
 
-/** For workers: it blocks. */
-export function openByteSource(path: string): ByteSource & Disposable {
+/** Like `readBytesSync`. Most side files fit in one buffer, and then need no memory of their own and no `stat`. */
+export function readTextSync(path: string, limit: number, name: string): string {
+  using file = Deno.openSync(path);
+  const bytes = readInto(file, SMALL_FILE);
+  const isWhole = bytes.length < Math.min(SMALL_FILE.length, limit);
+  return decodeText(isWhole ? bytes : readBytesSync(path, limit, name), name);
+}
+
+/** For workers: it blocks. `knownSize` saves a `stat`. */
+export function openByteSource(path: string, knownSize?: number): ByteSource & Disposable {
   const file = Deno.openSync(path);
-  const { size } = file.statSync();
+  const size = knownSize ?? file.statSync().size;
   // A seek is a slow call, and most reads lie in the start of the file.
   let start: Uint8Array | undefined;
   return {

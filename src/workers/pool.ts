@@ -6,6 +6,12 @@ type Tasks = typeof TASKS;
 type Input<T extends keyof Tasks> = Parameters<Tasks[T]>[0];
 type Output<T extends keyof Tasks> = Awaited<ReturnType<Tasks[T]>>;
 type Step<T extends keyof Tasks> = Output<T> extends Generator<infer Value> ? Value : never;
+type Question<T extends keyof Tasks> = Output<T> extends Generator<unknown, unknown, infer Value> ? Value : never;
+
+/** A generator task that is given a value for each step. One question at a time. */
+export interface Dialogue<T extends keyof Tasks> extends AsyncDisposable {
+  ask(question: Question<T>): Promise<Step<T>>;
+}
 
 /** A worker costs at least 10 MB, so an idle one is ended. */
 const IDLE_MS = 1000;
@@ -53,6 +59,12 @@ class PooledWorker {
     return { done: reply.type === "return", value: reply.value };
   }
 
+  /** Ends a generator task, unless its last step did. */
+  async stop(call: number, last: Promise<{ done: boolean }>): Promise<void> {
+    const isOpen = await last.then(({ done }) => !done, () => false);
+    if (isOpen && !this.ended) await this.send({ call, type: "stop" });
+  }
+
   end(reason: Error = stopped()): void {
     this.ended = true;
     clearTimeout(this.#idleTimer);
@@ -97,9 +109,24 @@ export class WorkerPool implements Disposable {
         yield step.value as Step<T>;
       }
     } finally {
-      const isOpen = await coming.then(({ done }) => !done, () => false);
-      if (isOpen && !worker.ended) await worker.send({ call, type: "stop" });
+      await worker.stop(call, coming);
     }
+  }
+
+  /** What the task yields before the first question is dropped. */
+  dialogue<T extends keyof Tasks>(task: T, input: Input<T>): Dialogue<T> {
+    const worker = this.#leastBusy(), held = worker.acquire(), call = ++this.#calls;
+    let last = worker.send({ call, type: "start", task, input });
+    return {
+      async ask(question): Promise<Step<T>> {
+        last = last.then(() => worker.send({ call, type: "next", input: question }));
+        return (await last).value as Step<T>;
+      },
+      async [Symbol.asyncDispose](): Promise<void> {
+        using _ = held;
+        await worker.stop(call, last);
+      },
+    };
   }
 
   #leastBusy(): PooledWorker {
@@ -129,17 +156,22 @@ export class Workers implements Disposable {
   readonly pictures: WorkerPool;
   /** One worker, because a checkpoint cannot finish while a long read is under way. */
   readonly database: WorkerPool;
+  /** Apart from that, because other writes wait for it. */
+  readonly writer: WorkerPool;
 
   constructor(script: () => string, cores = navigator.hardwareConcurrency) {
-    // One core is left to the request thread, which writes what the scan reads.
+    // One core is left for requests, and for writing what the scan reads.
     this.scan = new WorkerPool(script, Math.min(Math.max(cores - 1, 1), 4), IDLE_MS / 4);
     this.hash = new WorkerPool(script, cores);
     this.quick = new WorkerPool(script, 2, QUICK_IDLE_MS);
     this.pictures = new WorkerPool(script, Math.min(cores, 4));
     this.database = new WorkerPool(script, 1, 3 * IDLE_MS);
+    this.writer = new WorkerPool(script, 1);
   }
 
   [Symbol.dispose](): void {
-    for (const pool of [this.scan, this.hash, this.quick, this.pictures, this.database]) pool[Symbol.dispose]();
+    for (const pool of [this.scan, this.hash, this.quick, this.pictures, this.database, this.writer]) {
+      pool[Symbol.dispose]();
+    }
   }
 }

@@ -3,7 +3,7 @@ import type { Fault } from "../formats/errors.ts";
 
 export type ToWorker =
   | { call: number; type: "start"; task: string; input: unknown }
-  | { call: number; type: "next" }
+  | { call: number; type: "next"; input?: unknown }
   | { call: number; type: "stop" };
 
 export type FromWorker =

@@ -4,7 +4,7 @@ import { heapTrimmer } from "./heap.ts";
 import type { FromWorker, ToWorker } from "./protocol.ts";
 import { TASKS } from "./tasks/mod.ts";
 
-type Steps = Generator<unknown, unknown>;
+type Steps = Generator<unknown, unknown, unknown>;
 
 function isSteps(value: unknown): value is Steps {
   return value instanceof Iterator;
@@ -23,7 +23,7 @@ function serve(scope: Pick<Worker, "onmessage" | "postMessage">): void {
       open.set(call, result);
     }
     const steps = open.get(call)!;
-    const { done, value } = message.type === "stop" ? steps.return(undefined) : steps.next();
+    const { done, value } = message.type === "stop" ? steps.return(undefined) : steps.next(message.input);
     return { call, type: done ? "return" : "yield", value };
   }
 

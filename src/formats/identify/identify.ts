@@ -1,7 +1,7 @@
 /** Tells what a model is from the names and shapes of its tensors, in any order and without any metadata. */
 import { ARCHITECTURE_RULES, type ArchitectureRule, TEXT_ONLY_RULES } from "./architecture_rules.ts";
 import type { Identity } from "./identity.ts";
-import { type Clue, clue, type Group, Layout, type Tensors } from "./layout.ts";
+import { clue, type Group, Layout, type Tensors } from "./layout.ts";
 import { adapterForm, adapterRank, weightsOf } from "./measures.ts";
 import { ATTACHMENT_RULES, STANDALONE_RULES, type TypeRule } from "./type_rules.ts";
 
@@ -9,10 +9,6 @@ const DENOISER_PREFIX = clue(/./, { spelled: /^(state_dict\.)?model\.diffusion_m
 const TIMESTEP = clue(/(^|_)(timestep|t)_embedder/);
 const TOKEN_WIDTHS: Record<number, string> = { 768: "sd1", 1024: "sd2" };
 const MOST_TOKENS = 256;
-
-function firstMatch<Rule extends { clues: Clue[] }>(rules: readonly Rule[], layout: Layout): Rule | undefined {
-  return rules.find(({ clues }) => clues.every((clue) => layout.has(clue)));
-}
 
 function buildOf(rule: ArchitectureRule | TypeRule | undefined): Identity {
   return { architecture: rule?.architecture, variant: rule?.variant };
@@ -40,10 +36,10 @@ function loneEmbedding({ tensors, groups }: Layout): Identity | undefined {
 
 function classify(layout: Layout): Identity {
   const hasPart = (part: Group["part"]): boolean => layout.groups.some((group) => group.part === part);
-  const denoiser = firstMatch(hasPart("main") ? ARCHITECTURE_RULES : TEXT_ONLY_RULES, layout);
+  const denoiser = layout.firstMatch(hasPart("main") ? ARCHITECTURE_RULES : TEXT_ONLY_RULES);
   const isBundle = hasPart("main") && (hasPart("text") || hasPart("vae"));
 
-  const attachment = firstMatch(ATTACHMENT_RULES, layout);
+  const attachment = layout.firstMatch(ATTACHMENT_RULES);
   if (attachment && !isBundle) {
     const { type, form } = attachment;
     const controls = type === "controlnet" || type === "control_patch";
@@ -55,7 +51,7 @@ function classify(layout: Layout): Identity {
   if (hasPart("main") && (denoiser || layout.has(DENOISER_PREFIX))) {
     return { type: isBundle ? "checkpoint" : "diffusion_model", ...buildOf(denoiser) };
   }
-  const standalone = firstMatch(STANDALONE_RULES, layout);
+  const standalone = layout.firstMatch(STANDALONE_RULES);
   // Some image generators are built into a language model. No text encoder takes a timestep.
   if (standalone?.type === "text_encoder" && layout.has(TIMESTEP)) return {};
   if (standalone) return { type: standalone.type, form: standalone.form, ...buildOf(standalone) };

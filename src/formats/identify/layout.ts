@@ -1,4 +1,5 @@
 /** A file's tensors, grouped into layers under normalised names, and the clues that rules look for in them. */
+import { LRUCache } from "lru-cache";
 import { parseTensorName, type Part, type Role, type TensorName, withoutIndexes } from "./naming.ts";
 
 export interface TensorInfo {
@@ -37,24 +38,45 @@ const SHOWS_WIDTH: readonly [Role[], Role[]] = [["weight", "difference", "up"], 
 
 const FIRST_INDEX = /[._](\d+)[._]/;
 
+interface Rule {
+  clues: Clue[];
+}
+
+/** For each table of rules, those whose layers a file has at all. */
+type Candidates = Map<readonly Rule[], Rule[]>;
+
+/** Nearly every rule fails on the names alone, and the files of a library have few sets of names between them. */
+const CANDIDATES = new LRUCache<string, Candidates>({
+  max: 200,
+  maxSize: 1_000_000,
+  sizeCalculation: (_, names) => names.length + 1,
+  memoMethod: () => new Map(),
+});
+
 export class Layout {
   readonly groups: Group[] = [];
   readonly #layerNames: string[];
+  readonly #candidates: Candidates;
 
   constructor(readonly tensors: Tensors) {
     for (const [pattern, keys] of Map.groupBy(Object.keys(tensors), withoutIndexes)) {
       this.groups.push({ ...parseTensorName(pattern), keys });
     }
     this.#layerNames = [...new Set(this.groups.map(({ layer }) => layer))];
+    this.#candidates = CANDIDATES.memo(this.#layerNames.join("\n"));
   }
 
-  has(clue: Clue): boolean {
-    // Nearly every clue fails here, on one of a few dozen names.
-    for (const name of this.#layerNames) if (clue.layer.test(name)) return this.#meets(clue);
-    return false;
+  /** The first rule whose clues all hold. */
+  firstMatch<R extends Rule>(rules: readonly R[]): R | undefined {
+    const isNamed = ({ layer }: Clue): boolean => this.#layerNames.some((name) => layer.test(name));
+    const candidates = this.#candidates.getOrInsertComputed(
+      rules,
+      () => rules.filter(({ clues }) => clues.every(isNamed)),
+    );
+    return (candidates as R[]).find(({ clues }) => clues.every((clue) => this.has(clue)));
   }
 
-  #meets({ layer, part = "main", takes, gives, blocks, spelled, dimensions }: Clue): boolean {
+  has({ layer, part = "main", takes, gives, blocks, spelled, dimensions }: Clue): boolean {
     const groups = this.groups.filter((group) => group.part === part && layer.test(group.layer));
     if (groups.length === 0) return false;
     const some = (test: (key: string, group: Group) => boolean): boolean =>

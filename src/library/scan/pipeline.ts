@@ -1,5 +1,5 @@
 /** One pass over some folders: walk, compare with the index, read what changed, write it, mark what is gone. */
-import { setImmediate as nextTurn, setTimeout as delay } from "node:timers/promises";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { sql } from "kysely";
 import { chunks, listOf } from "../../db/lists.ts";
 import { HIDDEN } from "../../db/tables/library.ts";
@@ -13,8 +13,8 @@ import type { ModelReading, ReadRequest } from "../../workers/tasks/read_models.
 import type { Obstacle, WalkRequest, WalkStep } from "../../workers/tasks/walk.ts";
 import { inFolder } from "../query/conditions.ts";
 import type { Root, Roots } from "../roots.ts";
-import { computedHashOf, hasSameContent, indexRows, type Known } from "./index_rows.ts";
-import { knownModels, markMissing, writeModels } from "./index_writer.ts";
+import { computedHashOf, hasSameContent, type IndexRows, indexRows, type Known } from "./index_rows.ts";
+import { idsIn, knownModels, markMissing, modelStatements, writeModels } from "./index_writer.ts";
 
 export interface ScanSummary {
   found: number;
@@ -42,10 +42,10 @@ interface Change {
 
 const SWEEP_PAGE = 5000;
 const WRITE_BATCH = 250;
-/** A write holds up every request, and gets slower as the indexes grow, so it is sized to take about this long. */
-const WRITE_MS = 40;
-const BREATH_MS = 3;
-const SMALLEST_WRITE = 25;
+/** Up to this many models are written on the request thread, which is quicker than starting a worker. */
+const FEW_MODELS = 25;
+/** Reading goes on for this many steps while the writer is busy with a commit or a checkpoint. */
+const STEPS_AHEAD = 8;
 
 export function placeKey(rootId: number, folder: string, file: string): string {
   return below(String(rootId), folder, file);
@@ -68,10 +68,10 @@ export class ScanPass {
   readonly #obstacles: Obstacle[] = [];
   readonly #skipped: ModelEntry[] = [];
   readonly #writing = new Locks();
-  #writeSize = WRITE_BATCH / 2;
+  readonly #commits = new Set<Promise<void>>();
 
   constructor(
-    private readonly base: Pick<Foundation, "db" | "workers" | "checkpoints">,
+    private readonly base: Pick<Foundation, "db" | "bulk" | "workers" | "checkpoints">,
     private readonly roots: Roots,
     private readonly options: PassOptions,
   ) {}
@@ -99,12 +99,14 @@ export class ScanPass {
         const indexing = this.#index(await this.#changesAmong(step.models));
         // Its failure is raised below, when its turn comes.
         indexing.catch(() => undefined);
-        if (inFlight.push(indexing) > scan.size) await inFlight.shift();
+        if (inFlight.push(indexing) > STEPS_AHEAD) await inFlight.shift();
       }
       await Promise.all(inFlight);
     } finally {
       await Promise.allSettled(inFlight);
+      if (this.#commits.size > 0) await this.base.bulk.commit();
     }
+    await Promise.all(this.#commits);
   }
 
   /** Whoever overtook this pass may have looked before the file changed, so it looks again once they are done. */
@@ -143,29 +145,34 @@ export class ScanPass {
 
   async #index(changes: Change[]): Promise<void> {
     if (changes.length === 0) return;
-    const { workers, checkpoints } = this.base;
+    const { workers } = this.base;
     const requests = changes.map(({ root, entry, known }) => readRequest(root, entry, known));
     const readings = await workers.scan.run("readModels", requests);
     const doubtful = new Set(changes.filter((_, index) => readings[index]!.incomplete).map(({ root }) => root));
     for (const root of doubtful) await this.options.isThere(root);
     using _ = await this.#writing.acquire("index");
-    await checkpoints.keepUp();
-    for (let done = 0; done < changes.length;) {
-      this.options.job.signal.throwIfAborted();
-      const end = Math.min(done + this.#writeSize, changes.length);
-      const started = performance.now();
-      await this.#write(changes.slice(done, end), readings.slice(done, end));
-      const fitting = Math.round((end - done) * WRITE_MS / (performance.now() - started));
-      this.#writeSize = Math.min(Math.max(fitting, SMALLEST_WRITE), WRITE_BATCH);
-      done = end;
-      // A request takes several turns of the event loop to arrive, and a timer leaves it all of them.
-      await delay(BREATH_MS);
-    }
-    this.options.onChange();
+    this.options.job.signal.throwIfAborted();
+    await this.#write(changes, readings);
   }
 
   async #write(changes: Change[], readings: ModelReading[]): Promise<void> {
-    const rows = changes.flatMap(({ root, entry, known }, index) => {
+    const { db, bulk, checkpoints } = this.base;
+    if (await checkpoints.isDue()) await bulk.commit().then(() => checkpoints.run());
+    if (changes.length <= FEW_MODELS) {
+      for (const id of await writeModels(db, this.#rowsOf(changes, readings))) this.#seen.add(id);
+      return this.options.onChange();
+    }
+    const isFirst = this.#commits.size === 0;
+    const { rows, committed } = await bulk.write(() => modelStatements(db, this.#rowsOf(changes, readings)));
+    for (const id of idsIn(rows)) this.#seen.add(id);
+    if (!this.#commits.has(committed)) committed.then(this.options.onChange, () => undefined);
+    this.#commits.add(committed);
+    // The first models are shown at once.
+    if (isFirst) await bulk.commit();
+  }
+
+  #rowsOf(changes: Change[], readings: ModelReading[]): IndexRows[] {
+    return changes.flatMap(({ root, entry, known }, index) => {
       if (!this.roots.byId(root.id)?.online) return [];
       if (this.overtaken.has(placeKey(root.id, entry.folder, entry.file))) {
         this.#skipped.push(entry);
@@ -174,7 +181,6 @@ export class ScanPass {
       this.summary[known ? "changed" : "added"]++;
       return [indexRows(root, entry, readings[index]!, known)];
     });
-    for (const id of await writeModels(this.base.db, rows)) this.#seen.add(id);
   }
 
   async #sweep({ rootId, folder }: Place): Promise<void> {

@@ -134,7 +134,10 @@ export class Scanner {
   async hold(...places: ModelPlace[]): Promise<Disposable> {
     const keys = places.map(({ root, folder, file }) => placeKey(root.id, folder, file));
     for (const pass of this.#passes) for (const key of keys) pass.overtaken.add(key);
-    return await this.#held.acquire(...keys);
+    const held = await this.#held.acquire(...keys);
+    // The holder must see what a pass has already written of them.
+    await this.base.bulk.commit();
+    return held;
   }
 
   /**

@@ -153,9 +153,12 @@ export class Updates {
   async updateBadges(): Promise<void> {
     const { db, library: { scanner }, jobs } = this.services;
     using _ = await this.#locks.acquire("badges");
-    await db.updateTable("remote_models").set({ stale: 1 }).where("changes_at", "<=", Date.now() / 1000).execute();
+    const all = db.selectFrom("remote_models").select("model_id"), now = Date.now() / 1000;
+    const stale = all.where(sql<boolean>`stale`).limit(CIVITAI_BATCH);
+    // Every change of the library leads here, and even a write of nothing would interrupt a scan.
+    if (!await stale.executeTakeFirst() && !await all.where("changes_at", "<=", now).executeTakeFirst()) return;
+    await db.updateTable("remote_models").set({ stale: 1 }).where("changes_at", "<=", now).execute();
     while (!jobs.stopping.aborted) {
-      const stale = db.selectFrom("remote_models").select("model_id").where(sql<boolean>`stale`).limit(CIVITAI_BATCH);
       const taken = await db.updateTable("remote_models").set({ stale: 0, changes_at: null })
         .where("model_id", "in", stale).returning("model_id").execute();
       if (taken.length === 0) return;

@@ -1,4 +1,4 @@
-import { checkpoint, readRows } from "./database.ts";
+import { checkpoint, readRows, transaction } from "./database.ts";
 import { hashFile } from "./hash_file.ts";
 import { probeModel } from "./model_entry.ts";
 import { readModels, readTrainedWords } from "./read_models.ts";
@@ -18,6 +18,7 @@ export const TASKS = {
   thumbnail,
   checkpoint,
   readRows,
+  transaction,
   ...ORGANIZE_TASKS,
   ...ONLINE_TASKS,
   ...RECIPE_TASKS,

@@ -1,7 +1,7 @@
 /** The second step of a scan: reads the side files and headers of the models that changed. */
 import { isAbsolute } from "node:path";
 import * as z from "zod";
-import { mtimeOf, openByteSource, readBytesSync } from "../../files/read.ts";
+import { mtimeOf, openByteSource, readTextSync } from "../../files/read.ts";
 import { CivitaiVersion } from "../../formats/civitai.ts";
 import { AppError, causeOf } from "../../formats/errors.ts";
 import { parseJson, requireObject } from "../../formats/json.ts";
@@ -15,7 +15,6 @@ import { absolute, below, relativeInside, splitFolder, stemOf } from "../../form
 import { readSafetensorsHeader, type SafetensorsHeader } from "../../formats/safetensors.ts";
 import type { MetadataRole } from "../../formats/side_files.ts";
 import { Sidecar } from "../../formats/sidecar.ts";
-import { decodeText } from "../../formats/text.ts";
 import { type TrainedWords, trainedWords, type Training, trainingOf } from "../../formats/training.ts";
 import type { ModelEntry } from "./model_entry.ts";
 
@@ -42,8 +41,12 @@ export interface ModelReading {
   incomplete: boolean;
 }
 
-const SIDECAR = z.compile(Sidecar);
-const CIVITAI_INFO = z.compile(CivitaiVersion);
+const COMPILED = new Map<z.ZodType, z.ZodType>();
+
+/** On first use, because every worker loads this file and few of them read models. */
+function compiled<Schema extends z.ZodType>(schema: Schema): Schema {
+  return COMPILED.getOrInsertComputed(schema, () => z.compile(schema)) as Schema;
+}
 
 function readSideFile<T>(
   entry: ModelEntry,
@@ -56,8 +59,8 @@ function readSideFile<T>(
   try {
     // The sidecar of a model on a read-only root is in the data folder.
     const path = isAbsolute(name) ? name : below(entry.rootPath, entry.folder, name);
-    const document = parseJson(decodeText(readBytesSync(path, LIMITS.sideFileBytes, name), name), name);
-    return schema.parse(role === "a1111" ? document : requireObject(document, name));
+    const document = parseJson(readTextSync(path, LIMITS.sideFileBytes, name), name);
+    return compiled(schema).parse(role === "a1111" ? document : requireObject(document, name));
   } catch (error) {
     problems.push(
       error instanceof AppError
@@ -74,7 +77,7 @@ function readOtherTools(entry: ModelEntry, problems: Problem[]): Imported | unde
 
 function readFileFacts(entry: ModelEntry): FileFacts {
   try {
-    using source = openByteSource(below(entry.rootPath, entry.folder, entry.file));
+    using source = openByteSource(below(entry.rootPath, entry.folder, entry.file), entry.size);
     return examineModelFile(entry.file, source);
   } catch (error) {
     return { problem: { code: "unreadable", message: `The file cannot be read: ${causeOf(error)}.` } };
@@ -103,8 +106,8 @@ function choosePreview(entry: ModelEntry, sidecar: Sidecar | undefined): Preview
 function readModel({ entry, kindId, folderSubType, computedHash }: ReadRequest): ModelReading {
   const problems: Problem[] = [];
   const sideFiles: SideFiles = {
-    sidecar: readSideFile(entry, "sidecar", SIDECAR, problems),
-    civitaiInfo: readSideFile(entry, "civitaiInfo", CIVITAI_INFO, problems),
+    sidecar: readSideFile(entry, "sidecar", Sidecar, problems),
+    civitaiInfo: readSideFile(entry, "civitaiInfo", CivitaiVersion, problems),
     imported: readOtherTools(entry, problems),
   };
   const facts = describeModel({

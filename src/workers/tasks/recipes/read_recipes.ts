@@ -1,11 +1,10 @@
-import { mtimeOf, openByteSource, readBytesSync } from "../../../files/read.ts";
+import { mtimeOf, openByteSource, readTextSync } from "../../../files/read.ts";
 import { AppError, causeOf } from "../../../formats/errors.ts";
 import { sizeOf } from "../../../formats/images/pixels.ts";
 import { LIMITS } from "../../../formats/limits.ts";
 import { isVideo, mediaTypeOf } from "../../../formats/media.ts";
 import { absolute, below, relativeInside, splitFolder } from "../../../formats/paths.ts";
 import { parseRecipe, RECIPE_SUFFIX, RecipeFacts } from "../../../formats/recipes/recipe_file.ts";
-import { decodeText } from "../../../formats/text.ts";
 import { statUnlessAbsent } from "../model_entry.ts";
 import { stampOf } from "./list_files.ts";
 
@@ -73,7 +72,7 @@ function statQuietly(path: string): Deno.FileInfo | undefined {
 function readRecipe(top: string, place: string): RecipeReading | undefined {
   const path = below(top, place), info = statUnlessAbsent(path);
   if (!info?.isFile) return undefined;
-  const document = parseRecipe(decodeText(readBytesSync(path, LIMITS.sideFileBytes, place), place), place);
+  const document = parseRecipe(readTextSync(path, LIMITS.sideFileBytes, place), place);
   const facts = RecipeFacts.parse(document);
   return {
     place,

@@ -13,9 +13,8 @@ export function prepareProcess(): Pick<CliContext, "keepMemoryWhile"> {
   const [trimHeap, trimAllocator] = [heapTrimmer(), allocatorTrimmer()];
   let isBusy = (): boolean => false;
   setInterval(() => {
-    if (isBusy()) return;
-    trimHeap();
-    trimAllocator?.();
+    // One at a time, so that no reply waits for both.
+    if (!isBusy() && !trimHeap()) trimAllocator?.();
   }, HEAP_CHECK_MS);
   return { keepMemoryWhile: (condition) => isBusy = condition };
 }

@@ -13,13 +13,14 @@ function heapBytes(): number {
 /**
  * V8 lets the young generation of each thread grow to 64 MB and keeps it, and the flag that limits it cannot be set
  * from inside a program. A full collection gives it back, and takes milliseconds on a heap as small as ours.
+ * The function tells whether it collected.
  */
-export function heapTrimmer(): () => void {
+export function heapTrimmer(): () => boolean {
   let collect: (() => void) | undefined;
   let floor = heapBytes(), restsUntil = 0;
   return () => {
     const started = performance.now();
-    if (heapBytes() < floor + (started < restsUntil ? LARGEST_SLACK : SLACK)) return;
+    if (heapBytes() < floor + (started < restsUntil ? LARGEST_SLACK : SLACK)) return false;
     if (!collect) {
       process.getBuiltinModule("node:v8").setFlagsFromString("--expose-gc");
       collect = process.getBuiltinModule("node:vm").runInNewContext("globalThis.gc ?? (() => {})") as () => void;
@@ -27,6 +28,7 @@ export function heapTrimmer(): () => void {
     collect();
     floor = heapBytes();
     restsUntil = started + (performance.now() - started) / SHARE_OF_TIME;
+    return true;
   };
 }
 

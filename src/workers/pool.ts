@@ -1,5 +1,5 @@
 import { AppError } from "../formats/errors.ts";
-import type { FromWorker, ToWorker } from "./protocol.ts";
+import { BACKGROUND, type FromWorker, type ToWorker } from "./protocol.ts";
 import type { TASKS } from "./tasks/mod.ts";
 
 type Tasks = typeof TASKS;
@@ -27,8 +27,8 @@ class PooledWorker {
   readonly #waiting = new Map<number, PromiseWithResolvers<FromWorker>>();
   #idleTimer?: ReturnType<typeof setTimeout>;
 
-  constructor(script: string, readonly idleMs: number) {
-    this.#worker = new Worker(script, { type: "module" });
+  constructor(script: string, readonly idleMs: number, background: boolean) {
+    this.#worker = new Worker(script, { type: "module", name: background ? BACKGROUND : "" });
     this.#worker.onmessage = ({ data }: MessageEvent<FromWorker>) => {
       this.#waiting.get(data.call)?.resolve(data);
       this.#waiting.delete(data.call);
@@ -78,13 +78,30 @@ function stopped(): AppError {
   return new AppError("unavailable", "The program is stopping.");
 }
 
+interface PoolOptions {
+  size: number;
+  /** How long the last worker waits for more work. */
+  idleMs?: number;
+  /** When the cores are short, requests and other programs come first. */
+  background?: boolean;
+}
+
 /** Runs tasks off the request thread, on up to `size` workers that start on demand. */
 export class WorkerPool implements Disposable {
   #workers: PooledWorker[] = [];
   #calls = 0;
   #closed = false;
 
-  constructor(private readonly script: () => string, readonly size: number, private readonly firstIdleMs = IDLE_MS) {}
+  constructor(private readonly script: () => string, private readonly options: PoolOptions) {}
+
+  get size(): number {
+    return this.options.size;
+  }
+
+  /** Starts a worker for work that is about to come. */
+  prepare(): void {
+    this.#leastBusy().acquire()[Symbol.dispose]();
+  }
 
   async run<T extends keyof Tasks>(task: T, input: Input<T>): Promise<Output<T>> {
     const worker = this.#leastBusy();
@@ -136,7 +153,8 @@ export class WorkerPool implements Disposable {
     );
     const [first] = this.#workers;
     if (first && (first.load < 1 || this.#workers.length >= this.size)) return first;
-    const worker = new PooledWorker(this.script(), first ? IDLE_MS : this.firstIdleMs);
+    const { idleMs = IDLE_MS, background = false } = this.options;
+    const worker = new PooledWorker(this.script(), first ? IDLE_MS : idleMs, background);
     this.#workers.push(worker);
     return worker;
   }
@@ -161,12 +179,16 @@ export class Workers implements Disposable {
 
   constructor(script: () => string, cores = navigator.hardwareConcurrency) {
     // One core is left for requests, and for writing what the scan reads.
-    this.scan = new WorkerPool(script, Math.min(Math.max(cores - 1, 1), 4), IDLE_MS / 4);
-    this.hash = new WorkerPool(script, cores);
-    this.quick = new WorkerPool(script, 2, QUICK_IDLE_MS);
-    this.pictures = new WorkerPool(script, Math.min(cores, 4));
-    this.database = new WorkerPool(script, 1, 3 * IDLE_MS);
-    this.writer = new WorkerPool(script, 1);
+    this.scan = new WorkerPool(script, {
+      size: Math.min(Math.max(cores - 1, 1), 4),
+      idleMs: IDLE_MS / 4,
+      background: true,
+    });
+    this.hash = new WorkerPool(script, { size: cores, background: true });
+    this.quick = new WorkerPool(script, { size: 2, idleMs: QUICK_IDLE_MS });
+    this.pictures = new WorkerPool(script, { size: Math.min(cores, 4), background: true });
+    this.database = new WorkerPool(script, { size: 1, idleMs: 3 * IDLE_MS });
+    this.writer = new WorkerPool(script, { size: 1, background: true });
   }
 
   [Symbol.dispose](): void {

@@ -1,13 +1,20 @@
 /** The entry point of every worker. It is bundled on its own, so it must import only what the tasks need. */
 import { AppError, messageOf } from "../formats/errors.ts";
 import { heapTrimmer } from "./heap.ts";
-import type { FromWorker, ToWorker } from "./protocol.ts";
+import { BACKGROUND, type FromWorker, type ToWorker } from "./protocol.ts";
 import { TASKS } from "./tasks/mod.ts";
 
 type Steps = Generator<unknown, unknown, unknown>;
 
 function isSteps(value: unknown): value is Steps {
   return value instanceof Iterator;
+}
+
+/** Only Linux keeps a priority for each thread; elsewhere the same call would slow the whole program. */
+function giveWay(): void {
+  if (Deno.build.os !== "linux") return;
+  const { getPriority, setPriority } = process.getBuiltinModule("node:os");
+  setPriority(Math.min(getPriority() + 10, 19));
 }
 
 function serve(scope: Pick<Worker, "onmessage" | "postMessage">): void {
@@ -40,4 +47,5 @@ function serve(scope: Pick<Worker, "onmessage" | "postMessage">): void {
   };
 }
 
+if ((self as { name?: string }).name === BACKGROUND) giveWay();
 serve(self as unknown as Worker);

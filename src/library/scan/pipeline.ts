@@ -40,7 +40,8 @@ interface Change {
   known?: Known;
 }
 
-const SWEEP_PAGE = 5000;
+/** A reply takes several turns of the event loop, and waits for one page in each. */
+const SWEEP_PAGE = 500;
 const WRITE_BATCH = 250;
 /** Up to this many models are written on the request thread, which is quicker than starting a worker. */
 const FEW_MODELS = 25;
@@ -147,6 +148,7 @@ export class ScanPass {
     if (changes.length === 0) return;
     const { workers } = this.base;
     const requests = changes.map(({ root, entry, known }) => readRequest(root, entry, known));
+    if (changes.length > FEW_MODELS) workers.writer.prepare();
     const readings = await workers.scan.run("readModels", requests);
     const doubtful = new Set(changes.filter((_, index) => readings[index]!.incomplete).map(({ root }) => root));
     for (const root of doubtful) await this.options.isThere(root);

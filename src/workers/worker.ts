@@ -17,8 +17,11 @@ function giveWay(): void {
   setPriority(Math.min(getPriority() + 10, 19));
 }
 
-function serve(scope: Pick<Worker, "onmessage" | "postMessage">): void {
-  const trimHeap = heapTrimmer();
+function serve(scope: Pick<Worker, "onmessage" | "postMessage"> & { name: string }): void {
+  const isBackground = scope.name === BACKGROUND;
+  if (isBackground) giveWay();
+  // A forced collection throws optimised code away, and these workers end with their work in any case.
+  const trimHeap = isBackground ? undefined : heapTrimmer();
   const open = new Map<number, Steps>();
 
   async function advance(message: ToWorker): Promise<FromWorker> {
@@ -43,9 +46,8 @@ function serve(scope: Pick<Worker, "onmessage" | "postMessage">): void {
     }));
     if (reply.type !== "yield") open.delete(data.call);
     scope.postMessage(reply);
-    trimHeap();
+    trimHeap?.();
   };
 }
 
-if ((self as { name?: string }).name === BACKGROUND) giveWay();
-serve(self as unknown as Worker);
+serve(self as unknown as Worker & { name: string });

@@ -2,6 +2,8 @@ import { imageSize } from "image-size";
 import { AppError } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
 import { bytesPerSample } from "./png.ts";
+import { plainPngSamples, type Samples } from "./png_samples.ts";
+import { shrunk } from "./shrink.ts";
 
 export interface Size {
   width: number;
@@ -24,42 +26,16 @@ export function sizeOf(bytes: Uint8Array): Size | undefined {
   }
 }
 
-/** Pixels in the layout of their file: one to four channels, of one byte or two. */
-interface Samples extends Size {
-  data: Uint8Array;
-}
-
-/** Deno has no 2D canvas to read pixels from. */
-function samplesOf(bitmap: ImageBitmap): Samples {
-  const data = (bitmap as unknown as Record<symbol, () => Uint8Array>)[Symbol.for("Deno_bitmapData")]!();
-  return { width: bitmap.width, height: bitmap.height, data };
-}
-
-/** Each new pixel is the mean of the area that it covers. The runtime's own filters take ten times as long. */
-function shrunk({ data, ...from }: Samples, width: number): Samples {
-  const height = Math.max(Math.round(from.height * width / from.width), 1);
-  const stride = data.length / (from.width * from.height), rowBytes = from.width * stride;
-  const across = from.width / width, down = from.height / height, scale = 1 / (across * down);
-  const result = new Uint8Array(width * height * stride), sums = new Float32Array(rowBytes);
-  for (let y = 0, to = 0; y < height; y++) {
-    const top = y * down, bottom = Math.min(top + down, from.height);
-    sums.fill(0);
-    for (let row = Math.floor(top); row < bottom; row++) {
-      const share = Math.min(row + 1, bottom) - Math.max(row, top), start = row * rowBytes;
-      for (let at = 0; at < rowBytes; at++) sums[at]! += data[start + at]! * share;
-    }
-    for (let x = 0; x < width; x++) {
-      const left = x * across, right = Math.min(left + across, from.width);
-      const first = Math.floor(left), last = Math.ceil(right) - 1;
-      for (let byte = 0; byte < stride; byte++) {
-        let sum = 0;
-        for (let column = first; column <= last; column++) sum += sums[column * stride + byte]!;
-        sum -= sums[first * stride + byte]! * (left - first) + sums[last * stride + byte]! * (last + 1 - right);
-        result[to++] = sum * scale + 0.5;
-      }
-    }
+async function decodedByRuntime(bytes: Uint8Array<ArrayBuffer>): Promise<Samples> {
+  const options = { premultiplyAlpha: "default", colorSpaceConversion: "none" } as const;
+  const bitmap = await createImageBitmap(new Blob([bytes]), options);
+  try {
+    // Deno has no 2D canvas to read pixels from.
+    const data = (bitmap as unknown as Record<symbol, () => Uint8Array>)[Symbol.for("Deno_bitmapData")]!();
+    return { width: bitmap.width, height: bitmap.height, data };
+  } finally {
+    bitmap.close();
   }
-  return { width, height, data: result };
 }
 
 /** Of a sample of two bytes, the high one is kept. */
@@ -84,14 +60,7 @@ export async function decodePixels(bytes: Uint8Array<ArrayBuffer>, name: string,
   if (size.width * size.height > LIMITS.thumbnailSourcePixels) {
     throw new AppError("too_large", `${name} has ${size.width} × ${size.height} pixels, which is too many to decode.`);
   }
-  const bitmap = await createImageBitmap(new Blob([bytes]), {
-    premultiplyAlpha: "default",
-    colorSpaceConversion: "none",
-  }).catch(() => Promise.reject(damaged));
-  try {
-    const samples = samplesOf(bitmap);
-    return pixelsOf(samples.width > maxWidth ? shrunk(samples, maxWidth) : samples, bytesPerSample(bytes));
-  } finally {
-    bitmap.close();
-  }
+  const samples = plainPngSamples(bytes) ?? await decodedByRuntime(bytes).catch(() => undefined);
+  if (!samples) throw damaged;
+  return pixelsOf(samples.width > maxWidth ? shrunk(samples, maxWidth) : samples, bytesPerSample(bytes));
 }

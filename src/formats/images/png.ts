@@ -4,8 +4,8 @@ import { readExif } from "./exif.ts";
 import { readXmp } from "./xmp.ts";
 
 const MAX_KEY_BYTES = 79;
-const BIT_DEPTH_AT = 24;
-const COLOUR_TYPE_AT = 25;
+export const BIT_DEPTH_AT = 24;
+export const COLOUR_TYPE_AT = 25;
 const RGBA = 6;
 
 /** ImageMagick and GIMP keep the EXIF of a converted picture as a name, a length and lines of hexadecimal. */
@@ -28,16 +28,24 @@ function readText(type: string, data: Uint8Array, texts: EmbeddedTexts): void {
   } else texts.addBytes(key, content, compression);
 }
 
-export function readPng(bytes: Uint8Array, texts: EmbeddedTexts): void {
+/** Up to the one that ends the file, or to the last whole one. */
+export function* pngChunks(bytes: Uint8Array): Generator<{ type: string; data: Uint8Array }> {
   const view = viewOf(bytes);
   for (let at = 8; at + 12 <= bytes.length;) {
     const type = ascii(bytes, at + 4, 4), end = at + 8 + view.getUint32(at);
+    if (end > bytes.length && type !== "IEND") return;
+    yield { type, data: bytes.subarray(at + 8, end) };
     if (type === "IEND") return;
-    if (end > bytes.length) break;
-    // ComfyUI's animated PNGs have a chunk of their own that is laid out like tEXt.
-    if (["tEXt", "zTXt", "iTXt", "comf"].includes(type)) readText(type, bytes.subarray(at + 8, end), texts);
-    if (type === "eXIf") readExif(bytes.subarray(at + 8, end), texts);
     at = end + 4;
+  }
+}
+
+export function readPng(bytes: Uint8Array, texts: EmbeddedTexts): void {
+  for (const { type, data } of pngChunks(bytes)) {
+    if (type === "IEND") return;
+    // ComfyUI's animated PNGs have a chunk of their own that is laid out like tEXt.
+    if (["tEXt", "zTXt", "iTXt", "comf"].includes(type)) readText(type, data, texts);
+    if (type === "eXIf") readExif(data, texts);
   }
   texts.cutShort();
 }

@@ -23,8 +23,8 @@ export interface ShrinkRequest {
 
 const PREVIEW_WIDTH = 480;
 const WEBP_SIDE = 16_383;
-/** Method 2 takes half the time of the default, for a file that is a few per cent larger. */
-const WEBP = { ...defaultOptions, quality: 85, method: 2 };
+/** The quickest method makes a preview about 10 KB larger, which matters less than a long import. */
+const WEBP = { ...defaultOptions, quality: 85, method: 0 };
 
 /** Without it the glue code looks for its file beside the script, which fails in the bundle. */
 const NO_FILE = { locateFile: (name: string): string => name };

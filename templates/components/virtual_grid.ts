@@ -4,7 +4,7 @@
  */
 import { html } from "htm/preact";
 import type { VNode } from "preact";
-import { useLayoutEffect, useRef, useState } from "preact/hooks";
+import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { PagedList } from "../shell/paged_list.ts";
 import { useLatest } from "../shell/queries.ts";
 import { classes } from "./button.ts";
@@ -20,6 +20,8 @@ interface View {
   columns: number;
   /** A row's height with its gap. Zero until it is measured. */
   pitch: number;
+  /** How many cells fill the view at the top of the list. */
+  screenful: number;
   start: number;
   end: number;
 }
@@ -54,12 +56,18 @@ function measure(grid: HTMLElement, scroller: Element, total: number): View | un
   const spare = Math.max(Math.min(Math.ceil(inView * OVERSCAN), Math.floor((most - inView) / 2)), 0);
   const top = Math.min(Math.floor(-topOf(grid, scroller) / pitch), Math.ceil(total / columns) - 1);
   const first = Math.max(top - spare, 0), last = Math.min(Math.max(top, 0) + inView + spare, first + most);
-  return { columns, pitch, start: first * columns, end: last * columns };
+  return {
+    columns,
+    pitch,
+    screenful: Math.min(inView - 1, most) * columns,
+    start: first * columns,
+    end: last * columns,
+  };
 }
 
 export function VirtualGrid<Item>({ list, class: extra, cell, handle, ...rest }: VirtualGridProps<Item>): VNode {
   const element = useRef<HTMLElement>(null);
-  const [view, setView] = useState<View>({ columns: 1, pitch: 0, start: 0, end: FIRST_CELLS });
+  const [view, setView] = useState<View>({ columns: 1, pitch: 0, screenful: FIRST_CELLS, start: 0, end: FIRST_CELLS });
   const total = list.total ?? 0;
   const scroller = (): Element => element.current!.closest(".scroll")!;
   const update = useLatest(() => {
@@ -84,9 +92,17 @@ export function VirtualGrid<Item>({ list, class: extra, cell, handle, ...rest }:
     update.current();
   }, [list.identity, total, extra]);
 
+  // A new list is drawn in two steps, so that the cells in view do not wait for those beyond the edge.
+  const [complete, setComplete] = useState(list.identity);
+  useEffect(() => {
+    const timer = setTimeout(() => setComplete(list.identity), SETTLE_MS);
+    return () => clearTimeout(timer);
+  }, [list.identity]);
+
   const { columns, pitch } = view;
-  const start = Math.min(view.start, Math.floor(Math.max(total - 1, 0) / columns) * columns);
-  const end = Math.min(view.end, total);
+  const isNew = shown.current !== list.identity || (complete !== list.identity && view.start === 0);
+  const start = isNew ? 0 : Math.min(view.start, Math.floor(Math.max(total - 1, 0) / columns) * columns);
+  const end = Math.min(isNew ? view.screenful : view.end, total);
   useLayoutEffect(() => {
     const timer = setTimeout(() => list.show(start, end), SETTLE_MS);
     return () => clearTimeout(timer);

@@ -11,8 +11,6 @@ import { useStore } from "../shell/store.ts";
 import { useBrowser } from "./browser.ts";
 import { CLOSE_MODEL } from "./list_query.ts";
 
-/** Long enough to let a burst of keys pass, and too short to be felt. */
-const TYPING_MS = 10;
 const SEARCH_LENGTH = 500;
 const SORTS = ["name:asc", "name:desc", "date:desc", "date:asc", "size:desc", "size:asc", "usage:desc", "usage:asc"];
 const DENSITIES = ["default", "medium", "compact"] as const;
@@ -28,12 +26,13 @@ function ModelSearch(): VNode {
   const onValue = (value: string): void => {
     setText(value);
     clearTimeout(typing.timer);
+    // Keys that are already waiting come first, and make one search.
     typing.timer = setTimeout(() => {
       typing.sent = value.trim();
       // One search is one step back, however many keys it took.
       const replace = route.params.has("search") && typing.sent !== "";
       route.update({ ...CLOSE_MODEL, search: typing.sent || undefined }, { replace });
-    }, TYPING_MS);
+    });
   };
   useLayoutEffect(() => {
     if (inAddress !== typing.sent) setText(typing.sent = inAddress);

@@ -2,7 +2,7 @@ import { LRUCache } from "lru-cache";
 import { resolveStored } from "../config/stored_paths.ts";
 import { realPathOrSelf } from "../files/folders.ts";
 import { isFolder, mtimeOf, readText, tryStat } from "../files/read.ts";
-import { AppError, messageOf } from "../formats/errors.ts";
+import { messageOf } from "../formats/errors.ts";
 import { parseJson } from "../formats/json.ts";
 import { MIB } from "../formats/limits.ts";
 import { below, extensionOf, stemOf } from "../formats/paths.ts";
@@ -10,6 +10,7 @@ import { PythonRandom } from "../formats/prompts/python_random.ts";
 import { expandPrompt, nestedLists, wildcardKey, type WildcardLists } from "../formats/prompts/wildcards.ts";
 import { seedFrom } from "../formats/random.ts";
 import { compareText } from "../formats/text.ts";
+import { parseYaml } from "../formats/yaml.ts";
 import type { Foundation } from "../foundation.ts";
 
 export const WILDCARD_EXTENSIONS = [".txt", ".yaml", ".yml", ".json"];
@@ -47,14 +48,7 @@ async function versionOf({ path }: WildcardFile): Promise<string> {
 async function parseFile({ path, name }: WildcardFile): Promise<Lists> {
   const text = await readText(path, MAX_FILE_BYTES) ?? "";
   if (extensionOf(name) === ".txt") return nestedLists(text.split(/[\r\n]+/), stemOf(name));
-  if (extensionOf(name) === ".json") return nestedLists(parseJson(text, path));
-  const { parse } = await import("yaml");
-  try {
-    // Every value stays text, so that `no` and `1980` are drawn as they are written.
-    return nestedLists(parse(text, { schema: "failsafe", uniqueKeys: false, logLevel: "error" }));
-  } catch (error) {
-    throw new AppError("invalid", `${path}: ${messageOf(error).split("\n")[0]}`);
-  }
+  return nestedLists(extensionOf(name) === ".json" ? parseJson(text, path) : parseYaml(text, path, "text"));
 }
 
 /** The user's wildcard files. They are looked at on each use, so an edit counts at once. */

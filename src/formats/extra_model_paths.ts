@@ -1,8 +1,7 @@
 /** ComfyUI's `extra_model_paths.yaml`. */
-import { parse, YAMLParseError } from "yaml";
 import * as z from "zod";
-import { AppError, messageOf } from "./errors.ts";
 import * as lenient from "./lenient.ts";
+import { parseYaml } from "./yaml.ts";
 
 export interface ExtraModelPath {
   key: string;
@@ -16,14 +15,7 @@ const Sections = z.record(z.string(), lenient.maybe(Section)).catch({});
 
 /** Lists the folders as they are written, those of default sections first. */
 export function parseExtraModelPaths(text: string, fileName: string): ExtraModelPath[] {
-  let document: unknown;
-  try {
-    document = parse(text.replace(/\r\n?/g, "\n"), { uniqueKeys: false, merge: true, logLevel: "error" });
-  } catch (error) {
-    const line = error instanceof YAMLParseError ? error.linePos?.[0].line ?? 1 : 1;
-    throw new AppError("invalid", `${fileName}, line ${line}: ${messageOf(error).split(/ at line |\n/)[0]}.`);
-  }
-  return Object.values(Sections.parse(document))
+  return Object.values(Sections.parse(parseYaml(text, fileName, "typed")))
     .filter((section) => section !== undefined)
     .sort((a, b) => Number(b.is_default ?? false) - Number(a.is_default ?? false))
     .flatMap(({ base_path = "", is_default: _, ...folders }) =>

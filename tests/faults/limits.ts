@@ -6,10 +6,14 @@ import { LIMITS, MIB } from "../../src/formats/limits.ts";
 import { WORKFLOW_LIMITS } from "../../src/formats/workflows/graph.ts";
 import { BLANK, withChunk } from "../recipes/support.ts";
 import { lora, utf8 } from "../support/fixtures.ts";
+import { featureTrials } from "./limits_of_features.ts";
+import { sent, type Trial } from "./limits_trial.ts";
 import type { Rig, Scenario } from "./rig.ts";
 
 const HEAP_CAP_MIB = 512;
 const RESIDENT_CAP_MIB = 1536;
+
+const ANY = /^/, REFUSAL = /limit|too big|more than|at most/i;
 
 /** JSON objects of a given length, in the shapes that cost the most memory. */
 const SHAPES: Record<string, (length: number) => string> = {
@@ -38,12 +42,6 @@ async function listed(rig: Rig, files: Record<string, Uint8Array | string>): Pro
   return JSON.stringify(problems);
 }
 
-async function sent(rig: Rig, path: string, body?: Blob | FormData): Promise<string> {
-  const { status, json } = await rig.call(path, body);
-  if (status >= 500) throw new Error(`${status} ${json.error}`);
-  return JSON.stringify(json);
-}
-
 function upload(name: string, content: Uint8Array<ArrayBuffer> | string): FormData {
   const form = new FormData();
   form.set("file", new File([content], name));
@@ -64,25 +62,25 @@ const JSON_READERS: Record<string, [number, (rig: Rig, text: string) => Promise<
   }],
 };
 
-function* trials(rig: Rig): Generator<[name: string, mustBeRefused: boolean, run: () => Promise<string>]> {
+function* trials(rig: Rig): Generator<Trial> {
   for (const [reader, [limit, read]] of Object.entries(JSON_READERS)) {
     for (const [shape, text] of Object.entries(SHAPES)) {
-      yield [`${reader}, ${shape}`, false, () => read(rig, text(limit))];
+      yield [`${reader}, ${shape}`, ANY, () => read(rig, text(limit))];
     }
-    yield [`${reader}, too large`, true, () => read(rig, SHAPES["one text"](limit + MIB))];
+    yield [`${reader}, too large`, REFUSAL, () => read(rig, SHAPES["one text"](limit + MIB))];
   }
   const zeros = (megabytes: number) => new Uint8Array(megabytes * MIB);
   const uploadMib = LIMITS.uploadBytes / MIB;
-  yield ["upload", false, () => sent(rig, "import-example-images", upload("a.png", zeros(uploadMib - 1)))];
-  yield ["upload, too large", true, () => sent(rig, "import-example-images", upload("a.png", zeros(uploadMib + 1)))];
-  yield ["backup, too large", true, () => sent(rig, "backup/import", new Blob([zipSync({ a: zeros(1100) })]))];
-  yield ["page size", false, () => sent(rig, `loras/list?page_size=${LIMITS.pageSize}`)];
+  yield ["upload", ANY, () => sent(rig, "import-example-images", upload("a.png", zeros(uploadMib - 1)))];
+  yield ["upload, too large", REFUSAL, () => sent(rig, "import-example-images", upload("a.png", zeros(uploadMib + 1)))];
+  yield ["backup, too large", REFUSAL, () => sent(rig, "backup/import", new Blob([zipSync({ a: zeros(1100) })]))];
+  yield ["page size", ANY, () => sent(rig, `loras/list?page_size=${LIMITS.pageSize}`)];
   const search = (length: number) => `loras/list?fuzzy_search=true&search=${"m ".repeat(length / 2)}`;
-  yield ["search", false, () => sent(rig, search(LIMITS.searchLength))];
-  yield ["search, too long", true, () => sent(rig, search(LIMITS.searchLength + 100))];
+  yield ["search", ANY, () => sent(rig, search(LIMITS.searchLength))];
+  yield ["search, too long", REFUSAL, () => sent(rig, search(LIMITS.searchLength + 100))];
   const tags = (count: number) => `loras/list?${Array.from({ length: count }, (_, tag) => `tag=${tag}`).join("&")}`;
-  yield ["filter values", false, () => sent(rig, tags(LIMITS.filterValues))];
-  yield ["filter values, too many", true, () => sent(rig, tags(LIMITS.filterValues + 1))];
+  yield ["filter values", ANY, () => sent(rig, tags(LIMITS.filterValues))];
+  yield ["filter values, too many", REFUSAL, () => sent(rig, tags(LIMITS.filterValues + 1))];
 }
 
 /** The most resident memory since the last call, in MiB. */
@@ -99,12 +97,12 @@ export const limits: Scenario = async (rig) => {
   const start = () => rig.start({ DENO_V8_FLAGS: `--max-old-space-size=${HEAP_CAP_MIB}` });
   await start();
   const faults: string[] = [], peaks: { name: string; peak: number }[] = [];
-  for (const [name, mustBeRefused, run] of trials(rig)) {
+  for (const [name, expected, run] of [...trials(rig), ...featureTrials(rig)]) {
     try {
       const answer = await run(), peak = await peakMemory(rig);
       peaks.push({ name, peak });
       if (peak > RESIDENT_CAP_MIB) faults.push(`${name}: it took ${peak} MiB.`);
-      if (mustBeRefused && !/limit|too big|more than|at most/i.test(answer)) faults.push(`${name}: ${answer}`);
+      if (!expected.test(answer)) faults.push(`${name}: ${answer.slice(0, 1000)}`);
     } catch (error) {
       faults.push(`${name}: ${error}`);
       await rig.program!.stop("SIGKILL");

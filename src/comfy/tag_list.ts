@@ -1,7 +1,6 @@
 import { setImmediate as breathe } from "node:timers/promises";
 import { LRUCache } from "lru-cache";
 import { resolveStored } from "../config/stored_paths.ts";
-import { chunks } from "../db/lists.ts";
 import { mtimeOf, readText, tryStat } from "../files/read.ts";
 import { MIB } from "../formats/limits.ts";
 import { below } from "../formats/paths.ts";
@@ -16,9 +15,15 @@ const LINES_AT_A_TIME = 2000;
 interface Entry {
   /** The tag and its aliases as keys, each after a line break. */
   keys: string;
-  line: string;
+  /** Where its line is in the file. A string for each of two million lines would take far more memory. */
+  start: number;
   category: number;
   posts: number;
+}
+
+interface Loaded {
+  entries: Entry[];
+  tagAt(start: number): Tag | undefined;
 }
 
 export interface TagMatch extends Tag {
@@ -28,7 +33,7 @@ export interface TagMatch extends Tag {
 
 /** The user's list of prompt tags. It is in memory only while someone is typing prompts. */
 export class TagList {
-  readonly #loaded = new LRUCache<string, Promise<{ entries: Entry[]; read(line: string): Tag | undefined }>>({
+  readonly #loaded = new LRUCache<string, Promise<Loaded>>({
     max: 1,
     ttl: KEPT_MS,
     ttlAutopurge: true,
@@ -50,32 +55,32 @@ export class TagList {
     if (!info) return [];
     const version = `${this.file} ${mtimeOf(info)} ${info.size}`;
     if (!this.#loaded.has(version)) this.#loaded.set(version, this.#load());
-    const { entries, read } = await this.#loaded.get(version)!;
+    const { entries, tagAt } = await this.#loaded.get(version)!;
 
-    const key = tagKey(text);
+    const key = tagKey(text), wanted = `\n${key}`;
     const matches = entries.values()
-      .filter(({ keys, category }) =>
-        keys.includes(`\n${key}`) && (!categories.length || categories.includes(category))
-      );
-    return matches.drop(offset).take(limit).toArray().map(({ line }) => {
-      const tag = read(line)!;
+      .filter(({ keys, category }) => keys.includes(wanted) && (!categories.length || categories.includes(category)));
+    return matches.drop(offset).take(limit).toArray().map(({ start }) => {
+      const tag = tagAt(start)!;
       const isMatch = (name: string): boolean => tagKey(name).startsWith(key);
       return { ...tag, alias: isMatch(tag.name) ? undefined : tag.aliases.find(isMatch) };
     });
   }
 
-  async #load(): Promise<{ entries: Entry[]; read(line: string): Tag | undefined }> {
+  async #load(): Promise<Loaded> {
     const text = await readText(this.file, MAX_BYTES) ?? "";
     const read = tagReader(separatorOf(text));
     const entries: Entry[] = [];
-    for (const lines of chunks(text.split(/[\r\n]+/), LINES_AT_A_TIME)) {
-      for (const line of lines) {
-        const tag = read(line);
-        const keys = tag && tagKey([tag.name, ...tag.aliases].join("\n"));
-        if (tag) entries.push({ keys: `\n${keys}`, line, category: tag.category, posts: tag.posts });
-      }
-      await breathe();
+    let lines = 0;
+    for (const { 0: line, index: start } of text.matchAll(/[^\r\n]+/g)) {
+      if (++lines % LINES_AT_A_TIME === 0) await breathe();
+      const tag = read(line);
+      if (!tag) continue;
+      // Joining makes one string, where adding would keep both halves.
+      const keys = ["", tagKey([tag.name, ...tag.aliases].join("\n"))].join("\n");
+      entries.push({ keys, start, category: tag.category, posts: tag.posts });
     }
-    return { entries: entries.sort((a, b) => b.posts - a.posts), read };
+    const tagAt = (start: number): Tag | undefined => read(/^[^\r\n]*/.exec(text.slice(start))![0]);
+    return { entries: entries.sort((a, b) => b.posts - a.posts), tagAt };
   }
 }

@@ -72,7 +72,7 @@ describe("sending to ComfyUI", () => {
     await using comfy = await attach(app, [LOADER]);
     await sendFromCard(page, "Port");
     await page.getByText("Sent to ComfyUI").waitFor();
-    const lora_code = expect.stringMatching(/^<lora:ink:0\.6> <lora:glow:1(\.0)?>$/);
+    const lora_code = "<lora:styles/ink:0.6> <lora:glow:1.0>";
     expect(comfy.received).toEqual([{ event: "lora_code_update", id: 4, graph_id: "root", lora_code, mode: "append" }]);
   });
 });

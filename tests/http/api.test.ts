@@ -47,10 +47,21 @@ describe("previews", () => {
     const [a, b] = await Promise.all(
       (await app.list()).map(async (item) => (await app.fetch(item.thumbnail_url)).bytes()),
     );
-    expect(imageSize(a!)).toMatchObject({ width: 448, height: 598, type: "jpg" });
+    expect(imageSize(a!)).toMatchObject({ width: 448, height: 597, type: "jpg" });
     expect(b).toEqual(damaged);
     expect(await app.disk.files("data/thumbnails")).toHaveLength(1);
     expect(await app.disk.files("loras")).toHaveLength(4);
+  });
+
+  it("keep their thumbnail's size when EXIF turns them on their side", async () => {
+    const jpeg = await picture("ink", 1800, 1200, "image/jpeg");
+    const turned = Uint8Array.fromHex("ffe100224578696600004d4d002a00000008000101120003000000010006000000000000");
+    await using app = await testApp({
+      "loras/a.safetensors": lora(),
+      "loras/a.jpg": new Uint8Array([...jpeg.subarray(0, 2), ...turned, ...jpeg.subarray(2)]),
+    });
+    const [{ thumbnail_url }] = await app.list();
+    expect(imageSize(await (await app.fetch(thumbnail_url)).bytes())).toMatchObject({ width: 448, height: 672 });
   });
 });
 

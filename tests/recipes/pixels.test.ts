@@ -39,6 +39,16 @@ describe("the decoder of plain PNGs", () => {
     expect([...data]).toEqual([1, 2, 3, 0, 4, 5, 6, 255]);
   });
 
+  it("shows a picture whose colour profile is damaged", async () => {
+    const profile = pngChunk("iCCP", Buffer.concat([Buffer.from("x\0\0"), deflateSync(Buffer.alloc(200, 7))]));
+    const { data } = await decodePixels(
+      pngOf({ width: 1, height: 1, channels: 3, rows: [0, 1, 2, 3] }, profile),
+      "x",
+      9,
+    );
+    expect([...data]).toEqual([1, 2, 3, 255]);
+  });
+
   it("calls too few rows, an unknown filter and a cut file damaged", async () => {
     const sound = { width: 1, height: 2, channels: 3, rows: [0, 1, 2, 3, 0, 4, 5, 6] };
     const damaged = [

@@ -26,9 +26,8 @@ export function sizeOf(bytes: Uint8Array): Size | undefined {
   }
 }
 
-async function decodedByRuntime(bytes: Uint8Array<ArrayBuffer>): Promise<Samples> {
-  const options = { premultiplyAlpha: "default", colorSpaceConversion: "none" } as const;
-  const bitmap = await createImageBitmap(new Blob([bytes]), options);
+async function decodedByRuntime(bytes: Uint8Array<ArrayBuffer>, isExact: boolean): Promise<Samples> {
+  const bitmap = await createImageBitmap(new Blob([bytes]), { colorSpaceConversion: isExact ? "none" : "default" });
   try {
     // Deno has no 2D canvas to read pixels from.
     const data = (bitmap as unknown as Record<symbol, () => Uint8Array>)[Symbol.for("Deno_bitmapData")]!();
@@ -53,6 +52,7 @@ function pixelsOf({ data, width, height }: Samples, depth: number): Pixels {
   return { width, height, data: rgba };
 }
 
+/** With `maxWidth` the pixels are for the eye, in sRGB. Without it they are the file's own. */
 export async function decodePixels(bytes: Uint8Array<ArrayBuffer>, name: string, maxWidth = Infinity): Promise<Pixels> {
   const damaged = new AppError("invalid", `${name} is damaged: its pixels cannot be read.`);
   const size = sizeOf(bytes);
@@ -60,7 +60,7 @@ export async function decodePixels(bytes: Uint8Array<ArrayBuffer>, name: string,
   if (size.width * size.height > LIMITS.thumbnailSourcePixels) {
     throw new AppError("too_large", `${name} has ${size.width} × ${size.height} pixels, which is too many to decode.`);
   }
-  const samples = plainPngSamples(bytes) ?? await decodedByRuntime(bytes).catch(() => undefined);
+  const samples = plainPngSamples(bytes) ?? await decodedByRuntime(bytes, maxWidth === Infinity).catch(() => undefined);
   if (!samples) throw damaged;
   return pixelsOf(samples.width > maxWidth ? shrunk(samples, maxWidth) : samples, bytesPerSample(bytes));
 }

@@ -13,7 +13,7 @@ export interface Samples {
 const WIDTH_AT = 16, HEIGHT_AT = 20, INTERLACE_AT = 28;
 const CHANNELS_BY_COLOUR_TYPE: Record<number, number> = { 2: 3, 6: 4 };
 /** Chunks that change what the pixels mean. */
-const LEFT_TO_THE_RUNTIME = ["tRNS", "eXIf", "acTL"];
+const LEFT_TO_THE_RUNTIME = ["tRNS", "iCCP", "eXIf", "acTL"];
 
 /** Turns differences from a prediction into values, in place. */
 type Unfilter = (row: Uint8Array, above: Uint8Array, channels: number) => void;

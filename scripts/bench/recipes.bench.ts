@@ -4,6 +4,7 @@ import { createHash } from "node:crypto";
 import { setTimeout as delay } from "node:timers/promises";
 import { deflateSync } from "node:zlib";
 import { landscape } from "../../src/demo/picture.ts";
+import { writeNewFile } from "../../src/files/atomic_write.ts";
 import { readImage } from "../../src/formats/generation/read_image.ts";
 import { decodePixels } from "../../src/formats/images/pixels.ts";
 import { pngChunk, withTexts } from "../../src/formats/images/write_texts.ts";
@@ -92,7 +93,8 @@ async function importOf(
   const folder = await Deno.makeTempDir({ dir: context.scratch }), directory = `${folder}/images`;
   await Promise.all([directory, `${folder}/loras`].map((path) => Deno.mkdir(path)));
   for (let number = 0; number < count; number++) {
-    Deno.writeFileSync(`${directory}/${number}.png`, generated(pixels, number));
+    // Flushed, or the import would wait for the disk to take these too.
+    await writeNewFile(`${directory}/${number}.png`, generated(pixels, number));
   }
   await using server = new BenchServer(
     context.command,

@@ -187,7 +187,7 @@ export class Workers implements Disposable {
     this.hash = new WorkerPool(script, { size: cores, background: true });
     this.quick = new WorkerPool(script, { size: 2, idleMs: QUICK_IDLE_MS });
     this.pictures = new WorkerPool(script, { size: Math.min(cores, 4), background: true });
-    this.database = new WorkerPool(script, { size: 1, idleMs: 3 * IDLE_MS });
+    this.database = new WorkerPool(script, { size: 1, idleMs: 3 * IDLE_MS, background: true });
     this.writer = new WorkerPool(script, { size: 1, background: true });
   }
 

@@ -1,6 +1,7 @@
 /** `deno task build`: writes dist/lora-manager.js, which holds everything and needs only Deno. */
 import { dirname } from "node:path";
 import { pathToFileURL } from "node:url";
+import * as esbuild from "esbuild";
 import manifest from "../deno.json" with { type: "json" };
 import { formatBytes } from "../src/formats/limits.ts";
 import { buildBrowserFiles } from "./assets/browser_files.ts";
@@ -10,17 +11,21 @@ import { deno, inCheckout, temporaryFolder } from "./checkout.ts";
 
 export const BUNDLE = inCheckout("dist/lora-manager.js");
 
-/** V8 holds a whole script in two bytes for each character if one of them needs it. */
-function asAscii(script: string): string {
-  return script.replace(/[\x80-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
+/**
+ * The esbuild of `deno bundle --minify` drops a `using` that is used once, and so leaves its file open.
+ * The result is ASCII, because V8 holds a whole script in two bytes for each character if one of them needs it.
+ */
+export async function minified(script: string): Promise<string> {
+  const { code } = await esbuild.transform(script, { minify: true, format: "esm" }).finally(esbuild.stop);
+  return code.replace(/[\x80-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
 }
 
 export async function buildAssets(): Promise<Embedded> {
   await using scratch = await temporaryFolder();
   const files = await buildBrowserFiles();
-  await deno(["bundle", "--minify", `--output=${scratch.path}/worker.js`, "src/workers/worker.ts"]);
+  await deno(["bundle", `--output=${scratch.path}/worker.js`, "src/workers/worker.ts"]);
   return {
-    worker: asAscii(await Deno.readTextFile(`${scratch.path}/worker.js`)),
+    worker: await minified(await Deno.readTextFile(`${scratch.path}/worker.js`)),
     webpEncoder: (await createAssets().webpEncoder()).toBase64(),
     files: Object.fromEntries([...files].map(([path, file]) => [path, { ...file, gzipped: file.gzipped.toBase64() }])),
   };
@@ -39,8 +44,8 @@ export async function build(output = BUNDLE, assets?: Embedded): Promise<string>
   await Deno.copyFile(inCheckout("deno.lock"), `${scratch.path}/deno.lock`);
 
   await Deno.mkdir(dirname(output), { recursive: true });
-  await deno(["bundle", "--minify", `--config=${config}`, `--output=${output}`, "main.ts"]);
-  await Deno.writeTextFile(output, asAscii(await Deno.readTextFile(output)));
+  await deno(["bundle", `--config=${config}`, `--output=${output}`, "main.ts"]);
+  await Deno.writeTextFile(output, await minified(await Deno.readTextFile(output)));
   return output;
 }
 

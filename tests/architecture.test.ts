@@ -65,6 +65,11 @@ describe("the architecture", () => {
     expect(filesWhere((file) => file.startsWith("src/formats/") && isImpure(file))).toEqual([]);
   });
 
+  it("has no `using` in what a browser loads, whose minifier may drop it", () => {
+    const disposes = (file: string) => /^\s*(await )?using \w+ =/m.test(sources.get(file)!);
+    expect(filesWhere((file) => /^(templates|src\/formats)\//.test(file) && disposes(file))).toEqual([]);
+  });
+
   it("has no module-level variables", () => {
     expect(filesWhere((file) => /^(export )?(let|var) /m.test(sources.get(file)!))).toEqual([]);
   });

@@ -36,9 +36,14 @@ async function lookUps(context: BenchContext, net: StandIn): Promise<Figure[]> {
   }
   await using server = await serve(context, net, root);
   await server.call("hashing/finish", {});
-  const { updated, elapsed_seconds } = await server.call<FetchReply>("loras/fetch-all-civitai", {});
+  const { updated, elapsed_seconds, failures, not_found } = await server.call<FetchReply>(
+    "loras/fetch-all-civitai",
+    {},
+  );
   const { total } = await server.call<ModelPage>("loras/list?search=Ink Wash");
-  if (updated !== count || total !== count) throw new Error(`Only ${updated} of ${count} models were identified.`);
+  if (updated !== count || total !== count) {
+    throw new Error(`Only ${updated} of ${count} models were identified.`, { cause: { failures, not_found } });
+  }
   const byHash = net.civitai.seen(/by-hash/).length, against = { name: "one for each model", value: count };
   return [
     { name: `hash look-ups for ${count} models`, value: byHash, unit: "requests", against },

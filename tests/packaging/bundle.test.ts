@@ -1,3 +1,4 @@
+import { minified } from "../../scripts/build.ts";
 import { inCheckout } from "../../scripts/checkout.ts";
 import { writePortableFolder } from "../../scripts/package.ts";
 import { smokeTest } from "../../scripts/smoke.ts";
@@ -47,6 +48,32 @@ describe("the bundle", () => {
     await using program = await run(disk, ["import", disk.path("fox.png"), "--data-dir", disk.path("data")]);
     expect(await program.ended, program.output).toBe(0);
     expect(await disk.files("loras/recipes")).toContainEqual(expect.stringMatching(/\.webp$/));
+  });
+
+  it("is minified without losing a disposal", async () => {
+    const script = `export const calls = [];
+      const open = () => ({ use: () => calls.push("use"), [Symbol.dispose]: () => calls.push("close") });
+      { using file = open(); file.use(); }`;
+    const { calls } = await import(`data:text/javascript,${encodeURIComponent(await minified(script))}`);
+    expect(calls).toEqual(["use", "close"]);
+  });
+
+  it("keeps no file open after it has changed it", { skip: Deno.build.os !== "linux" }, async () => {
+    await using disk = await Disk.create({ "loras/0.safetensors": lora() });
+    await using program = await run(disk, [disk.path("loras"), "--port", "0", "--data-dir", disk.path("data")]);
+    const url = await program.url(), { pid } = await disk.json("data/run/instance.json");
+    await eventually(async () => expect(await list(url)).toHaveLength(1));
+    for (let name = 0; name < 20; name++) {
+      const body = JSON.stringify({ file_path: disk.path(`loras/${name}.safetensors`), new_file_name: `${name + 1}` });
+      expect(await (await fetch(`${url}/api/lm/loras/rename`, { method: "POST", body })).json())
+        .toMatchObject({ success: true });
+    }
+    const targets = await Array.fromAsync(
+      Deno.readDir(`/proc/${pid}/fd`),
+      ({ name }) => Deno.readLink(`/proc/${pid}/fd/${name}`).catch(() => ""),
+    );
+    // The database, its log and the lock stay open.
+    expect(targets.filter((target) => target.startsWith(disk.path())).length).toBeLessThan(12);
   });
 
   it("starts again after it was killed", async () => {

@@ -1,3 +1,4 @@
+import { basename } from "node:path";
 import { minified } from "../../scripts/build.ts";
 import { inCheckout } from "../../scripts/checkout.ts";
 import { writePortableFolder } from "../../scripts/package.ts";
@@ -68,12 +69,15 @@ describe("the bundle", () => {
       expect(await (await fetch(`${url}/api/lm/loras/rename`, { method: "POST", body })).json())
         .toMatchObject({ success: true });
     }
-    const targets = await Array.fromAsync(
-      Deno.readDir(`/proc/${pid}/fd`),
-      ({ name }) => Deno.readLink(`/proc/${pid}/fd/${name}`).catch(() => ""),
-    );
-    // The database, its log and the lock stay open.
-    expect(targets.filter((target) => target.startsWith(disk.path())).length).toBeLessThan(12);
+    await eventually(async () => {
+      const targets = await Array.fromAsync(
+        Deno.readDir(`/proc/${pid}/fd`),
+        ({ name }) => Deno.readLink(`/proc/${pid}/fd/${name}`).catch(() => ""),
+      );
+      // SQLite keeps the descriptors of the database itself for as long as any connection holds a lock on it.
+      const ours = targets.filter((path) => /\/(data|loras)\b/.test(path) && !path.endsWith("/library.db"));
+      expect(ours.map((path) => basename(path)).sort()).toEqual(["library.db-shm", "library.db-wal", "lock"]);
+    });
   });
 
   it("starts again after it was killed", async () => {

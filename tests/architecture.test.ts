@@ -70,6 +70,10 @@ describe("the architecture", () => {
     expect(filesWhere((file) => /^(templates|src\/formats)\//.test(file) && disposes(file))).toEqual([]);
   });
 
+  it("gives way to requests with `pacer`, because `setImmediate` keeps them waiting", () => {
+    expect(filesWhere((file) => /\bsetImmediate[ (]/.test(sources.get(file)!))).toEqual([]);
+  });
+
   it("has no module-level variables", () => {
     expect(filesWhere((file) => /^(export )?(let|var) /m.test(sources.get(file)!))).toEqual([]);
   });

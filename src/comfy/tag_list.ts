@@ -1,4 +1,3 @@
-import { setImmediate as breathe } from "node:timers/promises";
 import { LRUCache } from "lru-cache";
 import { resolveStored } from "../config/stored_paths.ts";
 import { mtimeOf, readText, tryStat } from "../files/read.ts";
@@ -6,11 +5,12 @@ import { MIB } from "../formats/limits.ts";
 import { below } from "../formats/paths.ts";
 import { separatorOf, type Tag, tagKey, tagReader } from "../formats/prompts/tag_list.ts";
 import type { Foundation } from "../foundation.ts";
+import { pacer } from "../jobs/pacer.ts";
 import type { Range } from "../library/query/listing.ts";
 
 const MAX_BYTES = 64 * MIB;
 const KEPT_MS = 15 * 60_000;
-const LINES_AT_A_TIME = 2000;
+const LINES_AT_A_TIME = 500;
 
 interface Entry {
   /** The tag and its aliases as keys, each after a line break. */
@@ -71,9 +71,10 @@ export class TagList {
     const text = await readText(this.file, MAX_BYTES) ?? "";
     const read = tagReader(separatorOf(text));
     const entries: Entry[] = [];
+    const pace = pacer();
     let lines = 0;
     for (const { 0: line, index: start } of text.matchAll(/[^\r\n]+/g)) {
-      if (++lines % LINES_AT_A_TIME === 0) await breathe();
+      if (++lines % LINES_AT_A_TIME === 0) await pace();
       const tag = read(line);
       if (!tag) continue;
       // Joining makes one string, where adding would keep both halves.

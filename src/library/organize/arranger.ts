@@ -1,10 +1,10 @@
-import { setImmediate as nextTurn } from "node:timers/promises";
 import { chunks } from "../../db/lists.ts";
 import { removeEmptyFolders } from "../../files/folders.ts";
 import { AppError } from "../../formats/errors.ts";
 import type { Kind } from "../../formats/kinds.ts";
 import { below } from "../../formats/paths.ts";
 import { wildcardMatcher } from "../../formats/wildcard_patterns.ts";
+import { pacer } from "../../jobs/pacer.ts";
 import { pathOf, requireOnline, stemKey } from "../edit/model_locks.ts";
 import type { Model, ModelPlace } from "../model.ts";
 import { type Batch, failing, runBatch, type Task } from "./batch.ts";
@@ -76,8 +76,9 @@ export class Arranger {
     const exclusions = (arrangement.exclusions ?? []).map(wildcardMatcher);
     const plan: ArrangementPlan = { moves: [], unchanged: 0, excluded: 0 };
     const foreseen: Foreseen = { names: new FolderNames(workers), filled: new Map(), vacated: new Set() };
+    const pace = pacer();
     for (const page of chunks(arrangement.ids, PAGE)) {
-      await nextTurn();
+      await pace();
       signal?.throwIfAborted();
       for (const model of await models.byIds(page)) {
         if (model.kind !== arrangement.kind || model.missing) continue;

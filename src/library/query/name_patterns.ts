@@ -1,11 +1,11 @@
 /** Filters by substrings or regular expressions in the model's name or its file's. */
-import { setImmediate as nextTurn } from "node:timers/promises";
 import { runInNewContext } from "node:vm";
 import { sql } from "kysely";
 import type { Database } from "../../db/database.ts";
 import { listOf } from "../../db/lists.ts";
 import { AppError } from "../../formats/errors.ts";
 import { fold } from "../../formats/text.ts";
+import { pacer } from "../../jobs/pacer.ts";
 import { type Condition, includeExclude, onShelf } from "./conditions.ts";
 import type { ModelFilter } from "./filter.ts";
 
@@ -41,8 +41,8 @@ export async function namePatternCondition(db: Database, filter: ModelFilter): P
     );
   }
   const [wanted, unwanted] = [include.map(matcher), exclude.map(matcher)];
-  const ids: number[] = [];
-  for (let after = 0;; await nextTurn()) {
+  const ids: number[] = [], pace = pacer();
+  for (let after = 0;; await pace()) {
     const page = await db.selectFrom("models").select(["id", "name_key", "stem_key"])
       .where(onShelf(filter, false)).where("id", ">", after).orderBy("id").limit(PAGE).execute();
     const matching = withinTimeLimit(() =>

@@ -1,5 +1,4 @@
 /** One pass over some folders: walk, compare with the index, read what changed, write it, mark what is gone. */
-import { setImmediate as nextTurn } from "node:timers/promises";
 import { sql } from "kysely";
 import { chunks, listOf } from "../../db/lists.ts";
 import { HIDDEN } from "../../db/tables/library.ts";
@@ -8,6 +7,7 @@ import { headOf } from "../../formats/file_names.ts";
 import { below } from "../../formats/paths.ts";
 import type { Foundation } from "../../foundation.ts";
 import type { JobControl } from "../../jobs/job.ts";
+import { pacer } from "../../jobs/pacer.ts";
 import type { ModelEntry, Place } from "../../workers/tasks/model_entry.ts";
 import type { ModelReading, ReadRequest } from "../../workers/tasks/read_models.ts";
 import type { Obstacle, WalkRequest, WalkStep } from "../../workers/tasks/walk.ts";
@@ -40,8 +40,7 @@ interface Change {
   known?: Known;
 }
 
-/** A reply takes several turns of the event loop, and waits for one page in each. */
-const SWEEP_PAGE = 500;
+const SWEEP_PAGE = 1000;
 const WRITE_BATCH = 250;
 /** Up to this many models are written on the request thread, which is quicker than starting a worker. */
 const FEW_MODELS = 25;
@@ -215,7 +214,7 @@ export class ScanPass {
   }
 
   async #unseen(rootId: number, folder: string): Promise<number[]> {
-    const unseen: number[] = [];
+    const unseen: number[] = [], pace = pacer();
     for (let after = ["", ""];;) {
       const page = await this.base.db.selectFrom("models").select(["id", "folder", "file"])
         .where("root_id", "=", rootId).where(inFolder(folder, true))
@@ -225,7 +224,7 @@ export class ScanPass {
       const last = page[SWEEP_PAGE - 1];
       if (!last) return unseen;
       after = [last.folder, last.file];
-      await nextTurn();
+      await pace();
     }
   }
 }

@@ -60,19 +60,20 @@ interface Visit extends Place {
 /** Exact names come first. A name in another case or accent form counts unless another model owns it exactly. */
 function nameLookups(names: string[], models: string[]): (file: string) => NameLookup {
   const exact = new Set(names);
-  const stems = new Set(models.map(stemOf));
-  const folded = new Map(names.map((name) => [fold(name), name]));
+  let stems: Set<string> | undefined, folded: Map<string, string> | undefined;
   const occurring = new Map<string, boolean>();
-  const allNames = `${[...folded.keys()].join("/")}/`;
+  const allNames = `${fold(names.join("/"))}/`;
   const occurs = (suffix: string): boolean => allNames.includes(`${suffix}/`);
   return (file) => {
     const stem = stemOf(file);
-    const foldedStem = fold(stem);
     return (suffix) => {
       if (!occurring.getOrInsertComputed(suffix, occurs)) return undefined;
-      const similar = folded.get(foldedStem + suffix);
+      const wanted = stem + suffix;
+      if (exact.has(wanted)) return wanted;
+      folded ??= new Map(names.map((name) => [fold(name), name]));
+      const similar = folded.get(fold(stem) + suffix);
       if (similar === undefined) return undefined;
-      if (exact.has(stem + suffix)) return stem + suffix;
+      stems ??= new Set(models.map(stemOf));
       const owner = similar.slice(0, -suffix.length);
       return owner === stem || !stems.has(owner) ? similar : undefined;
     };

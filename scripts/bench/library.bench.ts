@@ -19,6 +19,7 @@ const QUERIES: Record<string, (run: number) => string> = {
   "page": (run) => `&sort_by=name&page=${1 + run % 9}`,
   "re-sort": (run) => `&sort_by=${SORTS[run % SORTS.length]}`,
   "filter": () => "&tag_include=style&base_model=Pony",
+  "one folder": (run) => `&folder=group${run % 10}/set${run}`,
   "search": (run) => `&search=${PLANTED_WORD.slice(0, 5 + run % 6)}&search_tags=true`,
   "fuzzy search": () => "&search=watercolr&fuzzy_search=true",
 };

@@ -26,8 +26,8 @@ export interface Range {
 
 export const MATURE_LEVEL = 4;
 
-/** Up to this many matches of a search are fetched and sorted. More are picked out while an index is read in order. */
-const FEW_MATCHES = 2000;
+/** Up to this many matches are fetched and sorted. More are picked out while an index is read in order. */
+export const FEW_MATCHES = 2000;
 
 /** Filters, sorts, counts and pages in SQL. Only the models of the page are loaded. */
 export class Listing {
@@ -51,10 +51,12 @@ export class Listing {
     const { forFew, forMany } = await this.#plans(filter);
     let ids: number[] = [], total = 0;
     for (const section of sectionsOf(filter, sort, this.base.settings.values)) {
-      const count = await this.#count(forFew.where(section.where));
+      const matches = forFew.where(section.where);
+      const count = await this.#count(matches);
       const range = { offset: Math.max(offset - total, 0), limit: limit - ids.length };
       if (range.limit > 0 && range.offset < count) {
-        ids = ids.concat(await this.#idsIn(count <= FEW_MATCHES ? forFew : forMany, section, range));
+        const query = count <= FEW_MATCHES ? this.#collected(matches) : forMany.where(section.where);
+        ids = ids.concat(await this.#idsIn(query, section, range));
       }
       total += count;
     }
@@ -96,8 +98,13 @@ export class Listing {
     return (await this.base.memo.rows(query.select((eb) => eb.fn.countAll<number>().as("count"))))[0]!.count;
   }
 
-  async #idsIn(query: ModelQuery, { where, orderBy }: Section, { offset, limit }: Range): Promise<number[]> {
-    const rows = await query.select("id").where(where).orderBy(sql.join(orderBy)).limit(limit).offset(offset).execute();
+  /** Left to itself, SQLite would follow the sort's index through every row of the library to find a few. */
+  #collected(matches: ModelQuery): ModelQuery {
+    return this.base.db.selectFrom("models").where("id", "in", matches.select("id"));
+  }
+
+  async #idsIn(query: ModelQuery, { orderBy }: Section, { offset, limit }: Range): Promise<number[]> {
+    const rows = await query.select("id").orderBy(sql.join(orderBy)).limit(limit).offset(offset).execute();
     return rows.map(({ id }) => id);
   }
 }

@@ -1,3 +1,4 @@
+import { setTimeout as delay } from "node:timers/promises";
 import type { App } from "../app.ts";
 import { newSecret } from "../config/secrets.ts";
 import { AppError, causeOf } from "../formats/errors.ts";
@@ -6,6 +7,8 @@ import { createHttpApp, type HttpApp } from "./http_app.ts";
 export const DEFAULT_HOST = "127.0.0.1";
 export const DEFAULT_PORT = 8188;
 const PORTS_TRIED = 100;
+/** How long a stop waits for the requests under way. */
+const STOP_WAIT_MS = 5000;
 
 export interface Address {
   host?: string;
@@ -34,19 +37,29 @@ async function answers(hostname: string, port: number): Promise<boolean> {
   return await connecting.then((connection) => (connection.close(), true), () => false);
 }
 
+/** Closing the server cuts its connections, but leaves the handlers running, and they still need the database. */
+async function letFinish(replies: Iterable<Promise<Response>>): Promise<void> {
+  const finished = new AbortController();
+  await Promise.race([Promise.allSettled(replies), delay(STOP_WAIT_MS, undefined, { signal: finished.signal })]);
+  finished.abort();
+}
+
 export async function startServer(app: App, { host = DEFAULT_HOST, port }: Address): Promise<Server> {
   const secret = newSecret();
   const http = createHttpApp(app, { boundHost: host, instanceSecret: secret });
   const closing = new AbortController();
+  const underWay = new Set<Promise<Response>>();
+  const answer: Deno.ServeHandler<Deno.NetAddr> = (request, { remoteAddr }) => {
+    const reply = Promise.resolve(http.fetch(request, { peer: remoteAddr.hostname }));
+    underWay.add(reply);
+    return reply.finally(() => underWay.delete(reply));
+  };
   const ports = port === undefined ? Array.from({ length: PORTS_TRIED }, (_, step) => DEFAULT_PORT + step) : [port];
 
   for (const candidate of ports) {
     if (await answers(DEFAULT_HOST, candidate)) continue;
     try {
-      const server = Deno.serve(
-        { hostname: host, port: candidate, signal: closing.signal, onListen() {} },
-        (request, { remoteAddr }) => http.fetch(request, { peer: remoteAddr.hostname }),
-      );
+      const server = Deno.serve({ hostname: host, port: candidate, signal: closing.signal, onListen() {} }, answer);
       return {
         url: `http://${urlHost(host)}:${server.addr.port}`,
         port: server.addr.port,
@@ -57,6 +70,7 @@ export async function startServer(app: App, { host = DEFAULT_HOST, port }: Addre
           await app.jobs.stop();
           closing.abort();
           await server.finished;
+          await letFinish(underWay);
         },
       };
     } catch (error) {

@@ -140,7 +140,8 @@ export class TestApp implements AsyncDisposable {
   async [Symbol.asyncDispose](): Promise<void> {
     await this.stop();
     await this.disk[Symbol.asyncDispose]();
-    expect(this.said.filter((line) => line.startsWith("Error:")), "faults of the program").toEqual([]);
+    const faults = this.said.filter((line) => line.startsWith("Error:"));
+    expect(faults, `faults of the program:\n${faults.join("\n")}`).toEqual([]);
   }
 }
 
